@@ -1,0 +1,118 @@
+//! A results folder, which a failed or interrupted run leaves as it was.
+//!
+//! Files are written in a hidden folder inside it and renamed into place at the end, the manifest last. A run that is
+//! killed between those renames leaves its manifest behind, and the next run finishes the job.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use cedant_tables::ParquetFile;
+
+use super::manifest::{Manifest, hash_file};
+use crate::Error;
+
+const STAGING: &str = ".cedant-partial";
+const MANIFEST: &str = "manifest.json";
+
+pub(crate) struct Folder {
+    path: PathBuf,
+    staging: PathBuf,
+    written: Vec<String>,
+    /// Held until the end, so that two runs take turns.
+    _lock: Option<File>,
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let failed = Error::writing(path);
+        fs::create_dir_all(path).map_err(&failed)?;
+        // Where a folder cannot be locked, a run is still better than none.
+        let lock = File::open(path).ok().filter(|folder| folder.lock().is_ok());
+        if Manifest::is_foreign(&path.join(MANIFEST)) {
+            return Err(Error::usage(format!(
+                "{} was not written by cedant; choose another --out",
+                path.join(MANIFEST).display()
+            )));
+        }
+        let folder = Self { path: path.to_owned(), staging: path.join(STAGING), written: Vec::new(), _lock: lock };
+        if let Some(pending) = Manifest::read(&folder.staging.join(MANIFEST)) {
+            folder.install(&pending).map_err(&failed)?;
+        }
+        _ = fs::remove_dir_all(&folder.staging);
+        fs::create_dir(&folder.staging).map_err(&failed)?;
+        Ok(folder)
+    }
+
+    pub fn create(&mut self, name: &str) -> Result<File, Error> {
+        let target = self.path.join(name);
+        if target.is_dir() {
+            return Err(Error::writing(&target)(io::ErrorKind::IsADirectory.into()));
+        }
+        self.written.push(name.to_owned());
+        File::create(self.staging.join(name)).map_err(Error::writing(&target))
+    }
+
+    pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
+        self.create(name)?.write_all(bytes).map_err(Error::writing(&self.path.join(name)))
+    }
+
+    pub fn parquet(&mut self, name: &str, fill: impl FnOnce(&mut ParquetFile) -> io::Result<()>) -> Result<(), Error> {
+        let mut file = ParquetFile::new(self.create(name)?);
+        fill(&mut file).and_then(|()| file.finish()).map_err(Error::writing(&self.path.join(name)))
+    }
+
+    /// Puts everything in place.
+    pub fn commit(self, mut manifest: Manifest) -> Result<(), Error> {
+        let failed = Error::writing(&self.path);
+        for name in &self.written {
+            // A file is replaced only if it is a result: the scenario itself could be called `summary.toml`.
+            if hash_file(&self.path.join(name)).is_ok_and(|hash| manifest.inputs.values().any(|input| *input == hash))
+                && name.ends_with(".toml")
+            {
+                return Err(Error::usage(format!(
+                    "{} is an input of this scenario; choose another --out",
+                    self.path.join(name).display()
+                )));
+            }
+            manifest.outputs.insert(name.clone(), hash_file(&self.staging.join(name)).map_err(&failed)?);
+        }
+        manifest.compare_with(Manifest::read(&self.path.join(MANIFEST)));
+        fs::write(self.staging.join(MANIFEST), manifest.to_json()).map_err(&failed)?;
+        self.install(&manifest).map_err(&failed)
+    }
+
+    fn install(&self, manifest: &Manifest) -> io::Result<()> {
+        // An earlier run's file would be mistaken for this one's. One that has been edited is no longer ours to delete.
+        for (name, hash) in Manifest::read(&self.path.join(MANIFEST)).iter().flat_map(Manifest::plain_outputs) {
+            if !manifest.outputs.contains_key(name)
+                && hash_file(&self.path.join(name)).is_ok_and(|found| found == *hash)
+            {
+                fs::remove_file(self.path.join(name))?;
+            }
+        }
+        let names = manifest.plain_outputs().map(|(name, _)| name.as_str()).chain([MANIFEST]);
+        names
+            .filter(|name| self.staging.join(name).exists())
+            .try_for_each(|name| fs::rename(self.staging.join(name), self.path.join(name)))
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        _ = fs::remove_dir_all(&self.staging);
+    }
+}
+
+/// Writes one file beside its target and renames it into place.
+pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let write = || {
+        fs::create_dir_all(folder)?;
+        let mut partial = tempfile::Builder::new().prefix(STAGING).make_in(folder, |path| File::create_new(path))?;
+        partial.write_all(bytes)?;
+        partial.as_file().sync_all()?;
+        partial.persist(path).map(drop).map_err(|error| error.error)
+    };
+    write().map_err(Error::writing(path))
+}

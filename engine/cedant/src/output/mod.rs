@@ -1,0 +1,8 @@
+//! The files that a run leaves.
+
+mod folder;
+mod manifest;
+pub(crate) mod tables;
+
+pub(crate) use folder::{Folder, replace_file};
+pub(crate) use manifest::Manifest;

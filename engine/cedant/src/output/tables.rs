@@ -1,0 +1,88 @@
+//! The Parquet tables. Years are numbered from 1.
+
+use std::io;
+
+use cedant_scenario::Scenario;
+use cedant_simulate::{Entry, Listing};
+use cedant_tables::{ParquetFile, Values};
+use cedant_value::Figures;
+
+/// Claims are gathered into row groups of about this many.
+const GROUP_ROWS: usize = 65_536;
+
+pub(crate) fn append_years(file: &mut ParquetFile, first: usize, columns: &[(String, &[f64])]) -> io::Result<()> {
+    let years: Vec<i64> = (first as i64 + 1..).take(columns.first().map_or(0, |(_, values)| values.len())).collect();
+    let amounts = columns.iter().map(|(name, values)| (name.as_str(), Values::Numbers(values)));
+    file.append([("year", Values::Integers(&years))].into_iter().chain(amounts))
+}
+
+pub(crate) fn write_figures(file: &mut ParquetFile, figures: &Figures) -> io::Result<()> {
+    let keys: Vec<_> = figures.all.iter().map(|figure| Some(figure.key.as_str())).collect();
+    let (values, errors): (Vec<_>, Vec<_>) =
+        figures.all.iter().map(|figure| (figure.estimate.value, figure.estimate.error())).unzip();
+    file.append([
+        ("key", Values::Texts(&keys)),
+        ("value", Values::Numbers(&values)),
+        ("error", Values::OptionalNumbers(&errors)),
+    ])
+}
+
+/// Every claim, part of an event and yearly total, with what each treaty recovers of it.
+pub(crate) fn write_claims(file: &mut ParquetFile, scenario: &Scenario) -> io::Result<()> {
+    let treaties = scenario
+        .programmes
+        .iter()
+        .flat_map(|programme| programme.treaties.iter().map(move |treaty| (programme, treaty)));
+    let names: Vec<String> = treaties
+        .map(|(programme, treaty)| format!("programmes.{}.treaties.{}.ceded", programme.name, treaty.name))
+        .collect();
+    let (mut entries, mut ceded) = (Vec::new(), vec![Vec::new(); names.len()]);
+    let mut flush = |entries: &mut Vec<Entry>, ceded: &mut [Vec<f64>]| {
+        append_claims(file, scenario, entries, names.iter().zip(&*ceded))?;
+        entries.clear();
+        ceded.iter_mut().for_each(Vec::clear);
+        io::Result::Ok(())
+    };
+    Listing::for_each(scenario, 0..scenario.simulation.years, |listing| {
+        if entries.len() >= GROUP_ROWS {
+            flush(&mut entries, &mut ceded)?;
+        }
+        entries.extend(listing.entries);
+        ceded.iter_mut().zip(listing.ceded.iter().flatten()).for_each(|(column, more)| column.extend(more));
+        io::Result::Ok(())
+    })?;
+    flush(&mut entries, &mut ceded)
+}
+
+fn append_claims<'a>(
+    file: &mut ParquetFile,
+    scenario: &Scenario,
+    entries: &[Entry],
+    ceded: impl Iterator<Item = (&'a String, &'a Vec<f64>)>,
+) -> io::Result<()> {
+    fn each<'e, T>(entries: &'e [Entry], field: impl Fn(&'e Entry) -> T) -> Vec<T> {
+        entries.iter().map(field).collect()
+    }
+    let book = &scenario.book;
+    let (years, times, events) = (
+        each(entries, |entry| entry.year as i64 + 1),
+        each(entries, |entry| entry.time),
+        each(entries, |entry| entry.event.as_deref()),
+    );
+    let lines = each(entries, |entry| Some(book.lines[book.cells[entry.cell].line].name.as_str()));
+    let sources = each(entries, |entry| Some(book.sources[book.cells[entry.cell].source].name.as_str()));
+    let (sums_insured, gross) = (each(entries, |entry| entry.sum_insured), each(entries, |entry| entry.gross));
+    let mut columns = vec![
+        ("year", Values::Integers(&years)),
+        ("time", Values::OptionalNumbers(&times)),
+        ("line", Values::Texts(&lines)),
+        ("source", Values::Texts(&sources)),
+        ("event", Values::Texts(&events)),
+        ("sum_insured", Values::OptionalNumbers(&sums_insured)),
+        ("gross", Values::Numbers(&gross)),
+    ];
+    for (name, values) in ceded {
+        columns.push((name, Values::Numbers(values)));
+    }
+    file.append(columns)
+}

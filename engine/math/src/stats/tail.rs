@@ -1,0 +1,171 @@
+//! Exact order statistics of the upper tail, without keeping the body.
+
+use super::sum::{range, sum_of};
+
+/// The loss at one return period and the mean from there up, each with its standard error.
+#[derive(Clone, Copy, Debug)]
+pub struct TailPoint {
+    pub quantile: f64,
+    pub quantile_error: f64,
+    pub tail_mean: f64,
+    pub tail_mean_error: f64,
+}
+
+/// The largest values of a sample of known size.
+#[derive(Clone, Debug)]
+pub struct Largest {
+    size: usize,
+    wanted: usize,
+    /// All the values above `floor`. Any others among the wanted ones equal it.
+    kept: Vec<f64>,
+    floor: f64,
+}
+
+/// The ranks, counted from the largest, that one return period is read from.
+struct Ranks {
+    /// The whole ranks on either side of `size / period`.
+    around: [usize; 2],
+    /// About two deviations of the rank on either side, for the slope of the quantile function.
+    window: [usize; 2],
+    deviation: f64,
+}
+
+impl Ranks {
+    fn new(size: usize, period: f64) -> Self {
+        let rank = (size as f64 / period).max(1.0);
+        let deviation = (rank * (1.0 - 1.0 / period)).sqrt();
+        let within = |rank: f64| (rank as usize).clamp(1, size);
+        // In the far tail a wide window would reach the very largest values and overstate the slope.
+        let reach = (2.0 * deviation).min(0.5 * rank).max(1.0);
+        Self {
+            around: [within(rank.floor()), within(rank.ceil())],
+            window: [within((rank - reach).round()), within((rank + reach).round())],
+            deviation,
+        }
+    }
+}
+
+impl Largest {
+    /// Keeps what return periods from `shortest` up need.
+    pub fn new(size: usize, shortest: f64) -> Self {
+        let ranks = Ranks::new(size, shortest);
+        Self { size, wanted: ranks.window[1].max(ranks.around[1]), kept: Vec::new(), floor: f64::NEG_INFINITY }
+    }
+
+    pub fn add(&mut self, values: &[f64]) {
+        let mut above = [0.0; 256];
+        for batch in values.chunks(256) {
+            let mut count = 0;
+            for value in batch {
+                above[count & 255] = *value;
+                count += usize::from(*value > self.floor);
+            }
+            self.kept.extend_from_slice(&above[..count]);
+            if self.kept.len() >= 2 * self.wanted + 1024 {
+                self.prune();
+            }
+        }
+    }
+
+    fn prune(&mut self) {
+        let floor = *self.kept.select_nth_unstable_by(self.wanted - 1, |a, b| b.total_cmp(a)).1;
+        self.kept.truncate(self.wanted);
+        self.floor = floor;
+    }
+
+    /// All the wanted values, from the largest.
+    pub fn into_sorted(mut self) -> Vec<f64> {
+        self.kept.sort_unstable_by(|a, b| b.total_cmp(a));
+        self.kept.resize(self.wanted, self.floor);
+        self.kept
+    }
+
+    /// Of N values, the quantile at period T is the (N / T)-th largest, interpolated in return period, and the tail
+    /// mean is that of the quantile and all larger values. No period is shorter than the one given at the start.
+    pub fn points(mut self, periods: &[f64]) -> Vec<TailPoint> {
+        let all: Vec<Ranks> = periods.iter().map(|period| Ranks::new(self.size, *period)).collect();
+        let mut needed: Vec<usize> =
+            all.iter().flat_map(|ranks| ranks.around.into_iter().chain(ranks.window)).collect();
+        needed.sort_unstable();
+        needed.dedup();
+        self.kept.resize(self.kept.len().max(self.wanted), self.floor);
+        put_in_place(&mut self.kept, 0, &needed);
+        periods.iter().zip(all).map(|(period, ranks)| self.point(*period, ranks)).collect()
+    }
+
+    fn point(&self, period: f64, Ranks { around: [upper, lower], window, deviation }: Ranks) -> TailPoint {
+        let (size, at) = (self.size as f64, |rank: usize| self.kept[rank - 1]);
+        let mut quantile = at(lower);
+        if upper != lower {
+            let (long, short) = (size / upper as f64, size / lower as f64);
+            quantile += (at(upper) - at(lower)) * (period - short) / (long - short);
+        }
+        let beyond = &self.kept[..upper];
+        let reach = range(beyond).1 - quantile;
+        let excess = sum_of(beyond, reach, move |x| x - quantile);
+        let squares = sum_of(beyond, reach * reach, move |x| (x - quantile) * (x - quantile));
+        // A power law is straight against the logarithm of the rank, and most tails are near one.
+        let slope = (at(window[0]) - at(window[1])) / libm::log(window[1] as f64 / window[0] as f64).max(1e-300);
+        let quantile_error = slope * deviation * period / size;
+        let spread = (squares - excess * excess / size).max(0.0).sqrt() / lower as f64;
+        TailPoint {
+            quantile,
+            quantile_error,
+            tail_mean: quantile + excess / lower as f64,
+            tail_mean_error: spread.max(if lower < 3 { quantile_error } else { 0.0 }),
+        }
+    }
+}
+
+/// Puts the values of the given rising ranks where a descending sort would, with all larger values before each.
+fn put_in_place(values: &mut [f64], before: usize, ranks: &[usize]) {
+    if ranks.is_empty() {
+        return;
+    }
+    // The rank nearest the middle of the values halves the work that is left.
+    let middle = ranks.partition_point(|rank| rank - before <= values.len() / 2).min(ranks.len() - 1);
+    let (larger, _, smaller) = values.select_nth_unstable_by(ranks[middle] - before - 1, |a, b| b.total_cmp(a));
+    put_in_place(larger, before, &ranks[..middle]);
+    put_in_place(smaller, ranks[middle], &ranks[middle + 1..]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::assert_close;
+
+    fn points(values: &[f64], periods: &[f64]) -> Vec<TailPoint> {
+        let mut largest = Largest::new(values.len(), periods[0]);
+        values.chunks(777).for_each(|piece| largest.add(piece));
+        largest.points(periods)
+    }
+
+    #[test]
+    fn quantiles_are_interpolated_in_return_period() {
+        // Of 1 to 10, the second largest has period 5 and the third 10/3, so period 4 is 40% of the way up.
+        let found = points(&[3.0, 1.0, 4.0, 10.0, 5.0, 9.0, 2.0, 6.0, 8.0, 7.0], &[4.0, 5.0, 10.0]);
+        assert_close(found[0].quantile, 8.4, 1e-15);
+        assert_close(found[0].tail_mean, (8.4 + 9.0 + 10.0) / 3.0, 1e-15);
+        assert_eq!((found[1].quantile, found[1].tail_mean, found[2].tail_mean), (9.0, 9.5, 10.0));
+    }
+
+    #[test]
+    fn pruning_loses_nothing_even_among_ties() {
+        let mut values: Vec<f64> =
+            (0..100_000u64).map(|n| ((n * 7919) % 100_000 / 10).saturating_sub(9_500) as f64).collect();
+        let found = points(&values, &[10.0, 200.0]);
+        values.sort_by(|a, b| b.total_cmp(a));
+        for (point, rank) in found.iter().zip([10_000, 500]) {
+            assert_eq!(point.quantile, values[rank - 1]);
+            assert_close(point.tail_mean, values[..rank].iter().sum::<f64>() / rank as f64, 1e-14);
+        }
+    }
+
+    #[test]
+    fn errors_match_the_exponential_closed_forms() {
+        let values: Vec<f64> = (1..=200_000).map(|n| -libm::log((f64::from(n) - 0.5) / 200_000.0)).collect();
+        let point = points(&values, &[200.0])[0];
+        assert_close(point.quantile_error, (199.0f64 / 200_000.0).sqrt(), 0.01);
+        assert_close(point.tail_mean_error, (399.0f64 / 200_000.0).sqrt(), 0.01);
+    }
+}

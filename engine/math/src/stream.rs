@@ -1,0 +1,147 @@
+//! Named streams of uniform numbers with random access.
+//!
+//! A stream is ChaCha8 keyed by a hash of the seed and a name, so no stream depends on which others exist, and any
+//! part of one can be replayed.
+
+use rand_chacha::ChaCha8Rng;
+use rand_chacha::rand_core::{Rng, SeedableRng};
+use sha2::{Digest, Sha256};
+
+/// Uniforms in one ChaCha block.
+pub const BLOCK: usize = 8;
+/// Blocks that [`Stream::fill_blocks`] makes in one call.
+pub const LANES: usize = 128;
+
+/// The uniforms of several blocks: `tile[k][lane]` is the k-th of that lane's block.
+#[derive(Clone)]
+#[repr(align(64))]
+pub struct Tile(pub [[f64; LANES]; BLOCK]);
+
+impl Default for Tile {
+    fn default() -> Self {
+        Self([[0.5; LANES]; BLOCK])
+    }
+}
+
+/// A reproducible source of numbers strictly between 0 and 1.
+#[derive(Clone, Debug)]
+pub struct Stream {
+    key: [u8; 32],
+}
+
+impl Stream {
+    pub fn new(seed: u64, name: &[&str]) -> Self {
+        let mut hash = Sha256::new();
+        hash.update(seed.to_le_bytes());
+        for part in name {
+            // The length keeps ["ab", "c"] apart from ["a", "bc"].
+            hash.update((part.len() as u64).to_le_bytes());
+            hash.update(part.as_bytes());
+        }
+        Self { key: hash.finalize().into() }
+    }
+
+    /// The uniforms of sequence 0 from position `first`.
+    pub fn fill(&self, first: u64, uniforms: &mut [f64]) {
+        self.fill_sequence(0, first, uniforms);
+    }
+
+    /// The uniforms of one of the stream's sequences, from position `first`.
+    pub fn fill_sequence(&self, sequence: u32, first: u64, uniforms: &mut [f64]) {
+        let mut bits = ChaCha8Rng::from_seed(self.key);
+        bits.set_stream(sequence.into());
+        bits.set_word_pos(u128::from(first) * 2);
+        uniforms.fill_with(|| uniform(bits.next_u64()));
+    }
+
+    /// Block `blocks[lane]` of sequence `sequences[lane]`, for the first `lanes` lanes at least.
+    ///
+    /// These are the numbers of [`Self::fill_sequence`]. `rand_chacha` can only run along one sequence; computing
+    /// blocks side by side is what lets every year own a sequence at no cost in speed.
+    pub fn fill_blocks(&self, sequences: &[u32; LANES], blocks: &[u32; LANES], lanes: usize, tile: &mut Tile) {
+        let key: [u32; 8] = std::array::from_fn(|word| u32::from_le_bytes(self.key.as_chunks().0[word]));
+        let lanes = lanes.next_multiple_of(16).min(LANES);
+        crate::vectorised!(chacha8(key, sequences, blocks, lanes, tile));
+    }
+}
+
+#[inline(always)]
+fn uniform(bits: u64) -> f64 {
+    f64::from_bits(1f64.to_bits() | (bits >> 12)) - (1.0 - f64::EPSILON / 2.0)
+}
+
+#[inline(always)]
+fn chacha8(key: [u32; 8], sequences: &[u32; LANES], blocks: &[u32; LANES], lanes: usize, tile: &mut Tile) {
+    #[inline(always)]
+    fn quarter_round(x: &mut [u32; 16], [a, b, c, d]: [usize; 4]) {
+        for (first, second) in [(16, 12), (8, 7)] {
+            x[a] = x[a].wrapping_add(x[b]);
+            x[d] = (x[d] ^ x[a]).rotate_left(first);
+            x[c] = x[c].wrapping_add(x[d]);
+            x[b] = (x[b] ^ x[c]).rotate_left(second);
+        }
+    }
+    #[inline(always)]
+    fn double_round(x: &mut [u32; 16]) {
+        quarter_round(x, [0, 4, 8, 12]);
+        quarter_round(x, [1, 5, 9, 13]);
+        quarter_round(x, [2, 6, 10, 14]);
+        quarter_round(x, [3, 7, 11, 15]);
+        quarter_round(x, [0, 5, 10, 15]);
+        quarter_round(x, [1, 6, 11, 12]);
+        quarter_round(x, [2, 7, 8, 13]);
+        quarter_round(x, [3, 4, 9, 14]);
+    }
+
+    let [k0, k1, k2, k3, k4, k5, k6, k7] = key;
+    let [c0, c1, c2, c3] = [*b"expa", *b"nd 3", *b"2-by", *b"te k"].map(u32::from_le_bytes);
+    let mut words = [[0u32; LANES]; 16];
+    for lane in 0..lanes.min(LANES) {
+        let start = [c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, blocks[lane], 0, sequences[lane], 0];
+        let mut x = start;
+        // Written out, because the lane loop is vectorised only if it holds no other loop.
+        double_round(&mut x);
+        double_round(&mut x);
+        double_round(&mut x);
+        double_round(&mut x);
+        for word in 0..16 {
+            words[word][lane] = x[word].wrapping_add(start[word]);
+        }
+    }
+    for (row, [low, high]) in tile.0.iter_mut().zip(words.as_chunks().0) {
+        for lane in 0..lanes.min(LANES) {
+            row[lane] = uniform(u64::from(high[lane]) << 32 | u64::from(low[lane]));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn blocks_side_by_side_are_those_of_rand_chacha() {
+        let stream = Stream::new(7, &["fire", "large"]);
+        let sequences = std::array::from_fn(|lane| (lane as u32).wrapping_mul(0x9e37_79b9));
+        let blocks = std::array::from_fn(|lane| (lane * lane) as u32);
+        let mut tile = Tile::default();
+        stream.fill_blocks(&sequences, &blocks, LANES, &mut tile);
+        for lane in 0..LANES {
+            let mut wanted = [0.0; BLOCK];
+            stream.fill_sequence(sequences[lane], u64::from(blocks[lane]) * BLOCK as u64, &mut wanted);
+            assert_eq!(tile.0.map(|row| row[lane]), wanted);
+        }
+    }
+
+    #[test]
+    fn uniforms_never_reach_the_ends() {
+        assert!(uniform(0) > 0.0 && uniform(u64::MAX) < 1.0);
+    }
+
+    #[test]
+    fn names_and_seeds_give_different_streams() {
+        let keys =
+            [(1, ["ab", "c"]), (1, ["a", "bc"]), (2, ["ab", "c"])].map(|(seed, name)| Stream::new(seed, &name).key);
+        assert!(keys[0] != keys[1] && keys[0] != keys[2]);
+    }
+}

@@ -1,0 +1,121 @@
+//! The figures that a run prints: gross beside each programme, and then each programme's treaties.
+
+use std::collections::HashMap;
+
+use cedant_scenario::Scenario;
+use cedant_value::{Figure, Figures};
+
+use crate::columns::{align, plain};
+use crate::number::{as_percent, grouped, with_error};
+
+/// Programmes beyond this many go in another table, so that lines stay short.
+const SIDE_BY_SIDE: usize = 4;
+
+/// Figures by key.
+pub(crate) struct Lookup<'a>(HashMap<&'a str, &'a Figure>);
+
+impl<'a> Lookup<'a> {
+    pub fn new(figures: &'a Figures) -> Self {
+        Self(figures.all.iter().map(|figure| (figure.key.as_str(), figure)).collect())
+    }
+
+    pub fn get(&self, key: &str) -> Option<&'a Figure> {
+        self.0.get(key).copied()
+    }
+
+    /// The figure with its error, as a percentage if it is a rate. Empty if there is none.
+    pub fn text(&self, key: &str) -> String {
+        self.get(key).map_or(String::new(), if is_rate(key) { as_percent } else { with_error })
+    }
+}
+
+pub(crate) fn is_rate(key: &str) -> bool {
+    ["probability", "_rate", ".rate", "_on_line", ".ratio"].iter().any(|ending| key.ends_with(ending))
+}
+
+/// A heading and rows of text.
+pub(crate) type Rows = Vec<Vec<String>>;
+
+/// The return period that headlines use: 200 years, or the longest one short of it.
+pub(crate) fn main_period(scenario: &Scenario) -> u32 {
+    let periods = || {
+        scenario
+            .simulation
+            .return_periods
+            .iter()
+            .copied()
+            .filter(|period| *period as usize <= scenario.simulation.years)
+    };
+    periods().rfind(|period| *period <= 200).or(periods().next()).unwrap_or(200)
+}
+
+/// Gross and the named programmes side by side.
+pub(crate) fn comparison(scenario: &Scenario, figures: &Lookup, programmes: &[&str]) -> Rows {
+    let period = main_period(scenario);
+    let mut rows = vec![["", "gross"].iter().chain(programmes).map(|name| (*name).to_owned()).collect()];
+    let mut row = |label: String, gross: &str, net: &str| {
+        let keys = programmes.iter().map(|name| format!("programmes.{name}.{net}"));
+        let cells: Vec<String> =
+            [format!("gross.{gross}")].into_iter().chain(keys).map(|key| figures.text(&key)).collect();
+        if cells.iter().any(|cell| !cell.is_empty()) {
+            rows.push([vec![label], cells].concat());
+        }
+    };
+    row("Loss, mean".into(), "mean", "net.mean");
+    row("Loss, deviation".into(), "sd", "net.sd");
+    row(format!("Loss, 1 in {period}"), &format!("var_{period}"), &format!("net.var_{period}"));
+    row(format!("Loss, mean beyond 1 in {period}"), &format!("tvar_{period}"), &format!("net.tvar_{period}"));
+    row("Ceded, mean".into(), "", "ceded.mean");
+    if scenario.book.premium() > 0.0 {
+        for (label, key) in
+            [("mean".to_owned(), "mean".to_owned()), (format!("1 in {period}"), format!("low_{period}"))]
+        {
+            row(format!("Result, {label}"), &format!("result.{key}"), &format!("result.{key}"));
+        }
+    }
+    rows
+}
+
+pub(crate) fn treaties(programme: &cedant_scenario::Programme, figures: &Lookup) -> Rows {
+    const COLUMNS: [(&str, &str); 7] = [
+        ("ceded", "ceded.mean"),
+        ("exact", "exact.mean"),
+        ("premium", "premium"),
+        ("reinstatements", "reinstatement_premium"),
+        ("commission", "commission"),
+        ("attaches", "attachment_probability"),
+        ("exhausts", "exhaustion_probability"),
+    ];
+    let row = |treaty: &cedant_scenario::Treaty| {
+        let text = |name: &str| figures.text(&format!("programmes.{}.treaties.{}.{name}", programme.name, treaty.name));
+        let cells = COLUMNS.iter().map(|(_, name)| {
+            if *name == "reinstatement_premium" && treaty.reinstatements.is_none() { String::new() } else { text(name) }
+        });
+        [treaty.name.clone()].into_iter().chain(cells).collect()
+    };
+    let heading =
+        [programme.name.as_str()].into_iter().chain(COLUMNS.map(|column| column.0)).map(str::to_owned).collect();
+    [heading].into_iter().chain(programme.treaties.iter().map(row)).collect()
+}
+
+/// What the figures rest on, in one line.
+pub(crate) fn basis(scenario: &Scenario) -> String {
+    let unit = if scenario.unit == 1.0 { String::new() } else { format!("units of {} ", grouped(scenario.unit, ',')) };
+    let money = format!("{unit}{}", scenario.currency.as_deref().unwrap_or_default());
+    let money = if money.is_empty() { money } else { format!(", in {}", money.trim_end()) };
+    format!(
+        "{} years, seed {}{money}; ± is one standard error",
+        grouped(scenario.simulation.years as f64, ','),
+        scenario.simulation.seed
+    )
+}
+
+pub fn headline(title: &str, scenario: &Scenario, figures: &Figures) -> String {
+    let figures = Lookup::new(figures);
+    let names: Vec<&str> = scenario.programmes.iter().map(|programme| programme.name.as_str()).collect();
+    let groups: Vec<&[&str]> = if names.is_empty() { vec![&[]] } else { names.chunks(SIDE_BY_SIDE).collect() };
+    let comparisons = groups.into_iter().map(|names| comparison(scenario, &figures, names));
+    let tables = comparisons.chain(scenario.programmes.iter().map(|programme| treaties(programme, &figures)));
+    let text: String = tables.filter(|rows| rows.len() > 1).map(|rows| format!("\n{}", align(&rows, 1))).collect();
+    format!("{}: {}\n{text}", plain(title), plain(&basis(scenario)))
+}

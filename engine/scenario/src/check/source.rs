@@ -1,0 +1,87 @@
+//! What a source of loss draws.
+
+use cedant_math::count::Count;
+use cedant_math::law::{Law, Mbbefd};
+
+use super::At;
+use super::law::{self, Of};
+use crate::format::{self, CountLaw, ExposureCurve};
+use crate::{Book, FixedClaim, Losses, NamedEvent, Risk};
+
+pub(super) fn of_line(at: &At, written: &format::Source, line: usize, book: &mut Book) -> Option<Losses> {
+    let by_claim = if at.has("frequency") || !at.has("severity") { "frequency" } else { "severity" };
+    let kind = at.one_of(&[by_claim, "exposure", "claims", "aggregate", "loss_ratio"])?;
+    let (inner, premium) = (at.child(kind), book.lines[line].premium);
+    match kind {
+        "aggregate" => law::amount(&inner, written.aggregate.as_ref()?, Of::Total).map(Losses::Total),
+        "loss_ratio" => {
+            let ratio = law::amount(&inner, written.loss_ratio.as_ref()?, Of::LossRatio);
+            Some(Losses::Total(ratio?.scaled(inner.premium_for("a loss ratio", premium)?)))
+        }
+        "exposure" => exposure(&inner, written.exposure.as_ref()?, line, book),
+        "claims" => fixed(&inner, written.claims.as_ref()?, line, book),
+        _ => drawn(at, &written.frequency, &written.severity),
+    }
+}
+
+pub(super) fn of_peril(at: &At, written: &format::Peril) -> Option<Losses> {
+    drawn(at, &written.frequency, &written.severity)
+}
+
+fn drawn(at: &At, frequency: &Option<CountLaw>, severity: &Option<format::Law>) -> Option<Losses> {
+    let hint = "`frequency` and `severity` go together";
+    let count = at.needs("frequency", frequency, hint).and_then(|written| law::count(&at.child("frequency"), written));
+    let severity = law::amount(&at.child("severity"), at.needs("severity", severity, hint)?, Of::Each(count.as_ref()));
+    Some(Losses::Drawn { count: count?, severity: severity? })
+}
+
+fn exposure(at: &At, written: &format::Exposure, line: usize, book: &Book) -> Option<Losses> {
+    let loss_ratio = at.child("loss_ratio").ratio(&written.loss_ratio);
+    let damage: Option<Law> = at
+        .child("curve")
+        .accept(match written.curve {
+            ExposureCurve::SwissRe(c) => Mbbefd::swiss_re(c),
+            ExposureCurve::Mbbefd { b, g } => Mbbefd::new(b, g),
+        })
+        .map(Law::from);
+    let bands = &book.risks[book.lines[line].bands.clone()];
+    if bands.is_empty() && !at.root().child("lines").child(&book.lines[line].name).has("risk_profile") {
+        return at.refuse("an exposure curve needs sums insured", "give the line a `risk_profile`");
+    }
+    let (expected, damage) = (at.premium_for("a loss ratio", book.lines[line].premium)? * loss_ratio?, damage?);
+    let density: f64 = bands.iter().map(|band| band.premium_share / band.sum_insured).sum();
+    let count = at.accept(Count::poisson(law::simulable(at, expected * density / damage.mean())?))?;
+    let band_shares = bands.iter().map(|band| band.premium_share / band.sum_insured / density).collect();
+    Some(Losses::Exposure { count, band_shares, damage })
+}
+
+fn fixed(at: &At, written: &[format::FixedClaim], line: usize, book: &mut Book) -> Option<Losses> {
+    let read = at.each(written.iter().enumerate(), |at, (index, claim)| {
+        let spaced = (index as f64 + 0.5) / written.len() as f64;
+        match claim {
+            format::FixedClaim::Amount(amount) => Some((at.amount(amount)?, spaced, None, None)),
+            format::FixedClaim::Detailed { amount, sum_insured, event, time } => {
+                let (amount, time) = (at.child("amount").amount(amount), at.or("time", time, spaced, At::share));
+                let sum_insured =
+                    at.or("sum_insured", sum_insured, None, |at, sum| at.positive(at.amount(sum)?).map(Some));
+                Some((amount?, time?, sum_insured?, event.as_ref()))
+            }
+        }
+    })?;
+    let claim = |(amount, time, sum_insured, event): (f64, f64, Option<f64>, Option<&String>)| {
+        let risk = sum_insured.map(|sum_insured| {
+            book.risks.push(Risk { line, sum_insured, premium_share: 0.0 });
+            book.risks.len() - 1
+        });
+        let event = event.map(|name| {
+            let event = book.events.iter().position(|event| event.name == *name).unwrap_or_else(|| {
+                book.events.push(NamedEvent { name: name.clone(), time });
+                book.events.len() - 1
+            });
+            book.events[event].time = book.events[event].time.min(time);
+            event
+        });
+        FixedClaim { amount, time, risk, event }
+    };
+    Some(Losses::Fixed(read.into_iter().map(claim).collect()))
+}

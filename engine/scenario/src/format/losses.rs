@@ -1,0 +1,98 @@
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{Amount, CountLaw, Law, Named, Rate, Table};
+
+/// A line of business. It may have no losses.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Line {
+    /// The gross premium of the year. Default 0.
+    pub premium: Option<Amount>,
+    /// Expenses and acquisition costs, as a rate of the premium. Default 0.
+    pub expense_ratio: Option<Rate>,
+    /// The cumulative share of a claim paid by the end of each year, ending at 100%. Payments fall at mid-year.
+    #[schemars(length(min = 1, max = 200))]
+    pub payment_pattern: Option<Vec<Rate>>,
+    /// Bands of risks, with the columns `sum_insured` (of one risk), `risks` and optionally `premium`. Without
+    /// premiums, the line's premium is shared in proportion to total sum insured.
+    pub risk_profile: Option<Table>,
+    /// The risk profile's own heading for a column, such as { sum_insured = "Average TSI" }.
+    pub columns: Option<Named<String>>,
+    /// The line's independent sources of loss, by name. Losses include allocated claims expenses.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 100))]
+    pub losses: Named<Source>,
+}
+
+/// A source of loss: `frequency` with `severity`, `exposure`, `claims`, `aggregate` or `loss_ratio`.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Source {
+    /// The yearly number of claims.
+    pub frequency: Option<CountLaw>,
+    /// The size of one claim. With a risk profile, each falls by premium in a band large enough to hold it.
+    pub severity: Option<Law>,
+    /// Claims by band of the risk profile, from an exposure curve.
+    pub exposure: Option<Exposure>,
+    /// The same claims every year, evenly spaced in this order unless given a time.
+    #[schemars(length(max = 100_000))]
+    pub claims: Option<Vec<FixedClaim>>,
+    /// The yearly total, which no per-claim cover sees.
+    pub aggregate: Option<Law>,
+    /// The yearly total as a rate of the line's premium, which no per-claim cover sees.
+    pub loss_ratio: Option<Law>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Exposure {
+    /// The expected loss of every band, as a rate of its premium. It sets the number of claims.
+    pub loss_ratio: Rate,
+    /// The law of a claim as a share of the sum insured.
+    pub curve: ExposureCurve,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(deny_unknown_fields)]
+pub enum ExposureCurve {
+    /// A Swiss Re curve by its c: 1.5, 2, 3 and 4 are Y1 to Y4, and 5 is Lloyd's.
+    SwissRe(f64),
+    /// An MBBEFD curve.
+    Mbbefd {
+        /// Bernegger's b, above 0.
+        b: f64,
+        /// One over the probability of a total loss.
+        g: f64,
+    },
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+#[schemars(deny_unknown_fields)]
+pub enum FixedClaim {
+    Amount(Amount),
+    Detailed {
+        /// The gross claim.
+        amount: Amount,
+        /// The sum insured of the risk, which a surplus needs.
+        sum_insured: Option<Amount>,
+        /// Claims with the same event name, in any line, are one event.
+        event: Option<String>,
+        /// When it happens, as a share of the year from 0 to 1.
+        time: Option<Rate>,
+    },
+}
+
+/// A source of catastrophe events.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Peril {
+    /// The yearly number of events.
+    pub frequency: Option<CountLaw>,
+    /// The gross loss of one event, over all lines.
+    pub severity: Option<Law>,
+    /// Each line's share of every event. The shares total 100%. Not needed if there is only one line.
+    pub split: Option<Named<Rate>>,
+}

@@ -1,0 +1,79 @@
+//! The scenario file as serde types. Their comments are the schema's descriptions, and so an editor's tooltips.
+
+mod dependence;
+mod law;
+mod losses;
+mod table;
+mod treaty;
+mod value;
+
+use std::collections::BTreeMap;
+
+pub use dependence::*;
+pub use law::*;
+pub use losses::*;
+use schemars::JsonSchema;
+use serde::Deserialize;
+pub use table::*;
+pub use treaty::*;
+pub use value::*;
+
+/// Entries by name, in the order of their names, so that the order in the file means nothing.
+pub type Named<T> = BTreeMap<String, T>;
+
+/// An insurer's business, its losses and the reinsurance programmes to compare. Every section is optional.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields, title = "cedant scenario")]
+#[expect(dead_code, reason = "the loader acts on `extends` and `remove`, and the schema on `format`")]
+pub struct Scenario {
+    /// The version of this file format. Default 1.
+    #[schemars(range(min = 1, max = 1))]
+    pub format: Option<u32>,
+    /// The title of the results.
+    pub name: Option<String>,
+    /// Notes for the reader.
+    pub description: Option<String>,
+    /// The currency of all amounts, such as "EUR".
+    pub currency: Option<String>,
+    /// What an amount of 1 stands for: 1_000 if amounts are in thousands. Default 1.
+    pub unit: Option<Amount>,
+    /// A scenario to start from. Its tables are merged with this file's key by key; lists are replaced.
+    pub extends: Option<String>,
+    /// Dotted keys of the extended scenario to drop before merging, such as "programmes.old".
+    pub remove: Option<Vec<String>>,
+    /// How many years to simulate and what to read from them.
+    #[serde(default)]
+    pub simulation: Simulation,
+    /// The lines of business, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 500))]
+    pub lines: Named<Line>,
+    /// Catastrophe perils, by name. Their events are shared among lines.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 200))]
+    pub perils: Named<Peril>,
+    /// Groups of losses that move together, by name. Whatever is in no group is independent.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 200))]
+    pub dependence: Named<Group>,
+    /// Reinsurance programmes, by name. Each is applied to the same years.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 500))]
+    pub programmes: Named<Programme>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Simulation {
+    /// The number of years. Four times as many halve the standard errors. Default 100_000.
+    #[schemars(range(min = 2, max = 2_000_000_000))]
+    pub years: Option<u32>,
+    /// Chooses the random numbers. The same seed gives the same results. Default 1.
+    pub seed: Option<u64>,
+    /// The return periods to report, in whole years. Default [10, 20, 50, 100, 200, 250, 1000].
+    #[schemars(inner(range(min = 2, max = 2_000_000_000)), length(max = 200))]
+    pub return_periods: Option<Vec<u32>>,
+    /// The number of years within which dependence reorders losses. Default 65_536.
+    #[schemars(range(min = 100, max = 4_194_304))]
+    pub block: Option<u32>,
+}

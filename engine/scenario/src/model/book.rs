@@ -1,0 +1,179 @@
+//! The business before reinsurance.
+
+use std::ops::Range;
+
+use cedant_math::copula::Copula;
+use cedant_math::count::Count;
+use cedant_math::law::Law;
+
+#[derive(Debug, Default)]
+pub struct Book {
+    /// In the order of their names.
+    pub lines: Vec<Line>,
+    /// The lines' own sources and then the perils, each in the order of their names.
+    pub sources: Vec<Source>,
+    pub cells: Vec<Cell>,
+    pub risks: Vec<Risk>,
+    /// The events that fixed claims name.
+    pub events: Vec<NamedEvent>,
+    /// A group comes after the groups that are its members.
+    pub groups: Vec<Group>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Line {
+    pub name: String,
+    pub premium: f64,
+    pub expense_ratio: f64,
+    /// The share of a claim paid in each year, if known.
+    pub payments: Option<Vec<f64>>,
+    /// The bands of its risk profile among the book's risks, from the smallest sum insured.
+    pub bands: Range<usize>,
+}
+
+/// A band of a risk profile, or the risk of one fixed claim.
+#[derive(Clone, Debug)]
+pub struct Risk {
+    pub line: usize,
+    pub sum_insured: f64,
+    /// The band's share of the line's premium. Zero for a fixed claim's risk.
+    pub premium_share: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// `line.source`, or the peril's name. It keys the random streams.
+    pub name: String,
+    /// `None` for a peril.
+    pub line: Option<usize>,
+    pub losses: Losses,
+    pub cells: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Losses {
+    /// A yearly total.
+    Total(Law),
+    /// Claims, or a peril's events.
+    Drawn {
+        count: Count,
+        severity: Law,
+    },
+    /// Claims that fall in a band and destroy a share of its sum insured.
+    Exposure {
+        count: Count,
+        /// The share of the claims that falls in each band.
+        band_shares: Vec<f64>,
+        damage: Law,
+    },
+    Fixed(Vec<FixedClaim>),
+}
+
+#[derive(Clone, Debug)]
+pub struct FixedClaim {
+    pub amount: f64,
+    pub time: f64,
+    pub risk: Option<usize>,
+    pub event: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct NamedEvent {
+    pub name: String,
+    /// The time of its first claim.
+    pub time: f64,
+}
+
+/// The losses of one source that fall on one line and are alike to every treaty. A treaty sees a set of cells.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub source: usize,
+    pub line: usize,
+    /// The line's share of a peril, and otherwise 1.
+    pub share: f64,
+    pub kind: CellKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CellKind {
+    /// A yearly total with no claims behind it.
+    Total,
+    /// Claims that belong to no event.
+    Claims,
+    /// Fixed claims that name an event.
+    EventClaims,
+    /// A share of each of a peril's events.
+    Peril,
+}
+
+impl CellKind {
+    pub fn has_events(self) -> bool {
+        matches!(self, Self::EventClaims | Self::Peril)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Group {
+    pub name: String,
+    /// In the order of their names, which is the copula's.
+    pub members: Vec<Member>,
+    pub copula: Copula,
+}
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub name: String,
+    /// Its place in `between`.
+    pub position: usize,
+    pub sources: Vec<usize>,
+}
+
+impl Losses {
+    /// The expected number of claims or events a year.
+    pub fn frequency(&self) -> f64 {
+        match self {
+            Self::Total(_) => 0.0,
+            Self::Drawn { count, .. } | Self::Exposure { count, .. } => count.mean(),
+            Self::Fixed(claims) => claims.len() as f64,
+        }
+    }
+
+    /// Moments of the yearly total of this order and above are infinite.
+    pub fn tail_index(&self) -> f64 {
+        match self {
+            Self::Total(law) => law.tail_index(),
+            Self::Drawn { count, severity } if count.mean() > 0.0 => severity.tail_index(),
+            _ => f64::INFINITY,
+        }
+    }
+}
+
+impl Book {
+    pub fn premium(&self) -> f64 {
+        self.lines.iter().fold(0.0, |total, line| total + line.premium)
+    }
+
+    pub fn expenses(&self) -> f64 {
+        self.lines.iter().fold(0.0, |total, line| total + line.premium * line.expense_ratio)
+    }
+
+    /// The perils, with their positions among the sources.
+    pub fn perils(&self) -> impl Iterator<Item = (usize, &Source)> {
+        self.sources.iter().enumerate().filter(|(_, source)| source.line.is_none())
+    }
+
+    /// Whether no group ties any two of these sources together.
+    pub fn independent(&self, sources: &[usize]) -> bool {
+        self.groups.iter().filter(|group| !group.copula.is_independent()).all(|group| {
+            group.members.iter().filter(|member| member.sources.iter().any(|source| sources.contains(source))).count()
+                < 2
+        })
+    }
+
+    /// The bands that a claim of this size can fall in: those large enough to hold it, or else the largest.
+    pub fn bands_holding(&self, line: usize, amount: f64) -> Range<usize> {
+        let bands = self.lines[line].bands.clone();
+        let too_small = self.risks[bands.clone()].partition_point(|risk| risk.sum_insured < amount);
+        bands.start + too_small.min(bands.len().saturating_sub(1))..bands.end
+    }
+}

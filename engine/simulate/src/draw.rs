@@ -1,0 +1,332 @@
+//! Drawing one source's years.
+//!
+//! Every year owns a sequence of the source's streams, and its k-th claim takes the k-th number. So one more claim
+//! in one year leaves all other claims as they were, and any year can be replayed alone.
+
+use cedant_math::count::Count;
+use cedant_math::kernel;
+use cedant_math::law::{Discrete, Law};
+use cedant_math::stream::{BLOCK, LANES, Stream, Tile};
+use cedant_math::vectorised;
+use cedant_scenario::{Book, FixedClaim, Losses, Source};
+
+/// Marks a claim with no known risk or no event.
+pub(crate) const NONE: u32 = u32::MAX;
+
+/// What the treaties need to know of a source's claims.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Need {
+    /// Claims up to this size only add to the yearly total.
+    pub floor: f64,
+    pub times: bool,
+    pub risks: bool,
+}
+
+impl Need {
+    pub const NOTHING: Self = Self { floor: f64::INFINITY, times: false, risks: false };
+    pub const EVERYTHING: Self = Self { floor: f64::NEG_INFINITY, times: true, risks: true };
+}
+
+/// Claims by rising year. Columns that are not needed are empty.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Claims {
+    pub year: Vec<u32>,
+    pub amount: Vec<f64>,
+    pub time: Vec<f64>,
+    pub risk: Vec<u32>,
+    pub event: Vec<u32>,
+}
+
+impl Claims {
+    pub fn clear(&mut self) {
+        self.year.clear();
+        self.amount.clear();
+        self.time.clear();
+        self.risk.clear();
+        self.event.clear();
+    }
+
+    /// Copies one of another's claims into `year`.
+    pub fn push_from(&mut self, other: &Self, claim: usize, year: u32) {
+        self.year.push(year);
+        self.amount.push(other.amount[claim]);
+        self.time.extend(other.time.get(claim));
+        self.risk.extend(other.risk.get(claim));
+        self.event.extend(other.event.get(claim));
+    }
+}
+
+/// A run of one source's years.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Draw {
+    pub total: Vec<f64>,
+    /// Each year's largest event. Empty unless the source is a peril.
+    pub largest: Vec<f64>,
+    pub claims: Claims,
+}
+
+/// Room to work in, kept from one chunk to the next.
+#[derive(Default)]
+pub(crate) struct Tiles {
+    amounts: Tile,
+    bands: Tile,
+    times: Tile,
+    uniforms: Vec<f64>,
+}
+
+/// Blocks of up to eight claims, waiting to be drawn side by side.
+struct Lanes {
+    /// The position of the block's year in the run.
+    year: [u32; LANES + AHEAD],
+    sequence: [u32; LANES + AHEAD],
+    block: [u32; LANES + AHEAD],
+    /// The year's claims from this block on.
+    left: [u32; LANES + AHEAD],
+}
+
+/// Lanes are written this many at a time, wanted or not, which spares a branch that could not be predicted.
+const AHEAD: usize = 4;
+
+/// For each set of rows of a lane, their positions in a flattened tile.
+static ROW_OFFSETS: [[u16; BLOCK]; 256] = {
+    let mut table = [[0; BLOCK]; 256];
+    let mut entry = 0;
+    while entry < 256 * BLOCK {
+        let (mask, row) = (entry / BLOCK, entry % BLOCK);
+        if mask >> row & 1 == 1 {
+            table[mask][(mask & ((1 << row) - 1)).count_ones() as usize] = (row * LANES) as u16;
+        }
+        entry += 1;
+    }
+    table
+};
+
+pub(crate) struct Sampler {
+    pub need: Need,
+    counts: Stream,
+    amounts: Stream,
+    times: Stream,
+    bands: Stream,
+    /// The band that a claim from an exposure curve falls in.
+    band_law: Option<Discrete>,
+}
+
+impl Sampler {
+    pub fn new(seed: u64, source: &Source, need: Need) -> Self {
+        let stream = |purpose: &str| Stream::new(seed, &[&source.name, purpose]);
+        let band_law = match &source.losses {
+            Losses::Exposure { band_shares, .. } => {
+                Discrete::new((0..).map(f64::from).zip(band_shares.iter().copied()).collect()).ok()
+            }
+            _ => None,
+        };
+        Self {
+            need,
+            counts: stream("counts"),
+            amounts: stream("amounts"),
+            times: stream("times"),
+            bands: stream("bands"),
+            band_law,
+        }
+    }
+
+    /// Draws the source's own years `origins`.
+    pub fn draw(&self, book: &Book, source: &Source, origins: &[u32], need: Need, tiles: &mut Tiles, draw: &mut Draw) {
+        draw.claims.clear();
+        for column in [&mut draw.total, &mut draw.largest] {
+            column.clear();
+        }
+        draw.total.resize(origins.len(), 0.0);
+        draw.largest.resize(if source.line.is_none() { origins.len() } else { 0 }, 0.0);
+        let mut job = Job { sampler: self, book, line: source.line, need, tiles, draw };
+        match &source.losses {
+            Losses::Total(law) => {
+                yearly(&self.amounts, origins, &mut job.draw.total);
+                law.draw(&mut job.draw.total);
+            }
+            Losses::Drawn { count, severity: law } | Losses::Exposure { count, damage: law, .. } => {
+                job.counted(count, law, origins)
+            }
+            Losses::Fixed(claims) => job.fixed(claims, origins),
+        }
+    }
+}
+
+/// One uniform for each year.
+fn yearly(stream: &Stream, origins: &[u32], uniforms: &mut [f64]) {
+    let mut done = 0;
+    for run in origins.chunk_by(|a, b| a + 1 == *b) {
+        stream.fill(run[0].into(), &mut uniforms[done..done + run.len()]);
+        done += run.len();
+    }
+}
+
+struct Job<'a> {
+    sampler: &'a Sampler,
+    book: &'a Book,
+    line: Option<usize>,
+    need: Need,
+    tiles: &'a mut Tiles,
+    draw: &'a mut Draw,
+}
+
+impl Job<'_> {
+    fn counted(&mut self, count: &Count, law: &Law, origins: &[u32]) {
+        let mut uniforms = std::mem::take(&mut self.tiles.uniforms);
+        uniforms.resize(origins.len(), 0.0);
+        yearly(&self.sampler.counts, origins, &mut uniforms);
+        let empty = [0; LANES + AHEAD];
+        let (mut lanes, mut used) = (Lanes { year: empty, sequence: empty, block: empty, left: empty }, 0);
+        for ((year, origin), uniform) in (0..).zip(origins).zip(&uniforms) {
+            let (claims, mut block) = (count.draw(*uniform), 0);
+            let blocks = claims.div_ceil(BLOCK as u32);
+            loop {
+                let next: [u32; AHEAD] = std::array::from_fn(|ahead| block + ahead as u32);
+                let at = used % LANES;
+                lanes.year[at..at + AHEAD].fill(year);
+                lanes.sequence[at..at + AHEAD].fill(*origin);
+                lanes.block[at..at + AHEAD].copy_from_slice(&next);
+                lanes.left[at..at + AHEAD]
+                    .copy_from_slice(&next.map(|block| claims.wrapping_sub(block * BLOCK as u32)));
+                let taken = (blocks - block).min(AHEAD as u32);
+                (used, block) = (used + taken as usize, block + taken);
+                if used >= LANES {
+                    self.tile(law, &lanes, LANES);
+                    for column in [&mut lanes.year, &mut lanes.sequence, &mut lanes.block, &mut lanes.left] {
+                        column.copy_within(LANES.., 0);
+                    }
+                    used -= LANES;
+                }
+                if block == blocks {
+                    break;
+                }
+            }
+        }
+        if used > 0 {
+            lanes.left[used..].fill(0);
+            self.tile(law, &lanes, used);
+        }
+        self.tiles.uniforms = uniforms;
+    }
+
+    /// Draws the claims of the first `used` lanes, adds them to their years, and keeps those above the floor.
+    fn tile(&mut self, law: &Law, lanes: &Lanes, used: usize) {
+        let front = |column: &[u32; LANES + AHEAD]| -> [u32; LANES] { std::array::from_fn(|lane| column[lane]) };
+        let (sequences, blocks, left) = (front(&lanes.sequence), front(&lanes.block), front(&lanes.left));
+        let fill = |stream: &Stream, tile: &mut Tile| stream.fill_blocks(&sequences, &blocks, used, tile);
+        let (sampler, Tiles { amounts, bands, times, .. }) = (self.sampler, &mut *self.tiles);
+        let rows =
+            if left[0] >= BLOCK as u32 { BLOCK } else { left.iter().max().map_or(0, |most| *most as usize).min(BLOCK) };
+        fill(&sampler.amounts, amounts);
+        if used == LANES {
+            law.draw(amounts.0[..rows].as_flattened_mut());
+        } else {
+            amounts.0[..rows].iter_mut().for_each(|row| law.draw(&mut row[..used]));
+        }
+        let profile = self.line.map_or(0..0, |line| self.book.lines[line].bands.clone());
+        if let Some(band_law) = &sampler.band_law {
+            fill(&sampler.bands, bands);
+            for (amount, band) in
+                amounts.0[..rows].iter_mut().zip(&mut bands.0).flat_map(|(a, b)| a[..used].iter_mut().zip(b))
+            {
+                *band = band_law.values()[band_law.row(*band)];
+                *amount *= self.book.risks[profile.start + *band as usize].sum_insured;
+            }
+        }
+
+        let (mut sums, mut largest, mut masks) = ([0.0; LANES], [0.0; LANES], [0; LANES]);
+        summarise(amounts, &left, self.need.floor, &mut sums, &mut largest, &mut masks);
+        let years = &lanes.year[..used];
+        years.iter().zip(sums).for_each(|(year, sum)| self.draw.total[*year as usize] += sum);
+        if self.line.is_none() {
+            for (year, size) in years.iter().zip(largest) {
+                self.draw.largest[*year as usize] = kernel::max(self.draw.largest[*year as usize], size);
+            }
+        }
+        if self.need.floor == f64::INFINITY {
+            return;
+        }
+
+        let (mut kept, mut count) = ([0u16; (LANES + 1) * BLOCK], 0);
+        for (lane, mask) in (0..).zip(&masks[..used]) {
+            let at = count % (LANES * BLOCK);
+            kept[at..at + BLOCK].copy_from_slice(&ROW_OFFSETS[*mask as u8 as usize].map(|offset| offset + lane));
+            count += (*mask >> BLOCK) as usize;
+        }
+        let kept = || kept[..count].iter().map(|position| usize::from(*position) % (LANES * BLOCK));
+        let (claims, amounts) = (&mut self.draw.claims, amounts.0.as_flattened());
+        claims.year.extend(kept().map(|position| lanes.year[position % LANES]));
+        claims.amount.extend(kept().map(|position| amounts[position]));
+        if self.need.times && count > 0 {
+            fill(&sampler.times, times);
+            claims.time.extend(kept().map(|position| times.0.as_flattened()[position]));
+        }
+        if let Some(line) = self.line.filter(|_| self.need.risks && count > 0 && !profile.is_empty()) {
+            if sampler.band_law.is_some() {
+                claims
+                    .risk
+                    .extend(kept().map(|position| profile.start as u32 + bands.0.as_flattened()[position] as u32));
+            } else {
+                fill(&sampler.bands, bands);
+                claims.risk.extend(
+                    kept().map(|position| band(self.book, line, amounts[position], bands.0.as_flattened()[position])),
+                );
+            }
+        }
+    }
+
+    fn fixed(&mut self, fixed: &[FixedClaim], origins: &[u32]) {
+        self.draw.total.fill(fixed.iter().fold(0.0, |total, claim| total + claim.amount));
+        let (claims, uniforms) = (&mut self.draw.claims, &mut self.tiles.uniforms);
+        let profiled = self.line.filter(|line| self.need.risks && !self.book.lines[*line].bands.is_empty());
+        uniforms.resize(fixed.len(), 0.0);
+        for (year, origin) in (0..).zip(origins).take_while(|_| self.need.floor < f64::INFINITY) {
+            if profiled.is_some() && fixed.iter().any(|claim| claim.risk.is_none()) {
+                self.sampler.bands.fill_sequence(*origin, 0, uniforms);
+            }
+            for (claim, uniform) in
+                fixed.iter().zip(uniforms.iter()).filter(|(claim, _)| claim.amount > self.need.floor)
+            {
+                let drawn = || profiled.map_or(NONE, |line| band(self.book, line, claim.amount, *uniform));
+                claims.year.push(year);
+                claims.amount.push(claim.amount);
+                claims.time.push(claim.time);
+                claims.risk.push(claim.risk.map_or_else(drawn, |risk| risk as u32));
+                claims.event.push(claim.event.map_or(NONE, |event| event as u32));
+            }
+        }
+    }
+}
+
+/// Each lane's sum and largest claim, and a bit for each claim above the floor with their count in the next byte.
+fn summarise(
+    amounts: &Tile,
+    left: &[u32; LANES],
+    floor: f64,
+    sums: &mut [f64; LANES],
+    largest: &mut [f64; LANES],
+    masks: &mut [u64; LANES],
+) {
+    vectorised!(for lane in 0..LANES {
+        let (mut sum, mut most, mut mask) = (0.0, 0.0, 0);
+        for row in 0..BLOCK {
+            let is_claim = (row as u32) < left[lane];
+            let amount = if is_claim { amounts.0[row][lane] } else { 0.0 };
+            sum += amount;
+            most = kernel::max(most, amount);
+            mask += if is_claim & (amount > floor) { 1 << row | 1 << BLOCK } else { 0 };
+        }
+        (sums[lane], largest[lane], masks[lane]) = (sum, most, mask);
+    })
+}
+
+/// A band large enough to hold the claim, chosen in proportion to premium.
+fn band(book: &Book, line: usize, amount: f64, uniform: f64) -> u32 {
+    let bands = book.bands_holding(line, amount);
+    let mut left = uniform * book.risks[bands.clone()].iter().map(|band| band.premium_share).sum::<f64>();
+    let is_reached = |band: &usize| {
+        left -= book.risks[*band].premium_share;
+        left <= 0.0
+    };
+    bands.clone().find(is_reached).unwrap_or(bands.end - 1) as u32
+}

@@ -1,0 +1,99 @@
+//! A scenario compiled for simulation.
+
+use cedant_math::copula::Streams;
+use cedant_math::stream::Stream;
+use cedant_scenario::{Book, Losses, Scenario};
+
+use crate::draw::{Need, Sampler};
+use crate::layout::Layout;
+use crate::wiring::{self, Wiring};
+
+/// A chunk holds about this many listed claims, so that its columns stay in cache.
+const CHUNK_CLAIMS: f64 = 16_384.0;
+const CHUNK_YEARS: usize = 1024;
+/// Spans are whole blocks, and about this long unless a block is longer.
+const SPAN_YEARS: usize = 65_536;
+/// The most listed claims that wait in memory for their years to be reordered. Any others are drawn again.
+const CARRIED_CLAIMS: f64 = 2e6;
+
+pub struct Plan<'a> {
+    pub scenario: &'a Scenario,
+    pub layout: Layout,
+    pub(crate) samplers: Vec<Sampler>,
+    /// By programme and then by treaty.
+    pub(crate) wirings: Vec<Vec<Wiring>>,
+    pub(crate) copula_streams: Vec<Streams>,
+    /// A power of two.
+    pub(crate) chunk_years: usize,
+    /// By source.
+    pub(crate) carried: Vec<bool>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self::build(scenario, false)
+    }
+
+    /// The same years, with every claim and its path through every treaty.
+    pub(crate) fn build(scenario: &'a Scenario, listed: bool) -> Self {
+        let (book, seed) = (&*scenario.book, scenario.simulation.seed);
+        let wirings: Vec<_> =
+            scenario.programmes.iter().map(|programme| wiring::wire(programme, book, listed)).collect();
+        let mut needs = vec![if listed { Need::EVERYTHING } else { Need::NOTHING }; book.sources.len()];
+        for (programme, wirings) in scenario.programmes.iter().zip(&wirings) {
+            programme
+                .treaties
+                .iter()
+                .zip(wirings)
+                .for_each(|(treaty, wiring)| wiring::widen(&mut needs, treaty, *wiring, book));
+        }
+        let listed_a_year: Vec<f64> =
+            book.sources.iter().zip(&needs).map(|(source, need)| listed_a_year(&source.losses, need.floor)).collect();
+        let in_cells: f64 =
+            book.cells.iter().map(|cell| listed_a_year[cell.source]).sum::<f64>() + book.events.len() as f64;
+        let chunk_years = 1 << ((CHUNK_CLAIMS / in_cells.max(1.0)) as usize).clamp(1, CHUNK_YEARS).ilog2();
+        let mut room =
+            if listed { 0.0 } else { CARRIED_CLAIMS / span_years(scenario).min(scenario.simulation.years) as f64 };
+        let fits = |claims: &f64| (*claims <= room).then(|| room -= claims).is_some();
+        let copula_streams = book.groups.iter().map(|group| Streams {
+            shared: Stream::new(seed, &[&group.name, "copula"]),
+            members: group
+                .members
+                .iter()
+                .map(|member| Stream::new(seed, &[&group.name, "copula", &member.name]))
+                .collect(),
+        });
+        Self {
+            scenario,
+            layout: Layout::new(book, &scenario.programmes),
+            samplers: book.sources.iter().zip(needs).map(|(source, need)| Sampler::new(seed, source, need)).collect(),
+            wirings,
+            copula_streams: copula_streams.collect(),
+            chunk_years,
+            carried: listed_a_year.iter().map(fits).collect(),
+        }
+    }
+
+    pub fn book(&self) -> &'a Book {
+        &self.scenario.book
+    }
+
+    /// The run cut into spans of whole blocks.
+    pub fn spans(&self) -> impl ExactSizeIterator<Item = std::ops::Range<usize>> + use<> {
+        let (years, length) = (self.scenario.simulation.years, span_years(self.scenario));
+        (0..years).step_by(length).map(move |first| first..years.min(first + length))
+    }
+}
+
+fn span_years(scenario: &Scenario) -> usize {
+    let block = scenario.simulation.block;
+    if scenario.book.groups.is_empty() { SPAN_YEARS } else { block * (SPAN_YEARS / block).max(1) }
+}
+
+fn listed_a_year(losses: &Losses, floor: f64) -> f64 {
+    match losses {
+        _ if floor == f64::INFINITY => 0.0,
+        Losses::Drawn { count, severity } => count.mean() * severity.survival(floor),
+        other => other.frequency(),
+    }
+}

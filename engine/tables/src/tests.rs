@@ -1,0 +1,114 @@
+use super::*;
+
+fn table(bytes: impl AsRef<[u8]>) -> Result<Table, Fault> {
+    Table::read(bytes.as_ref(), Options::default(), &["amount", "date"])
+}
+
+fn amounts(bytes: impl AsRef<[u8]>) -> Result<Vec<f64>, Vec<Fault>> {
+    let table = table(bytes)?;
+    table.numbers(table.column("amount")?.expect("an amount column"))
+}
+
+#[track_caller]
+fn assert_refused(text: &str, words: &[&str]) {
+    let fault = &amounts(text).unwrap_err()[0];
+    let said = format!("{} {}", fault.message, fault.hint);
+    assert!(words.iter().all(|word| said.contains(word)), "{said}");
+}
+
+#[test]
+fn every_way_of_saving_gives_the_same_amounts() {
+    for text in [
+        "id,amount\na,1234567.5\nb,-20\n",
+        "\u{feff}ID;AMOUNT\r\na;1.234.567,50\r\nb;(20)\r\n",
+        "id\t Amount \ra\t1 234 567,5 €\rb\t-20 €\r",
+        "Fire claims, 2020\n\n,id,amount\n,a,\"$1,234,567.50\"\n,,\n,b,-$20\n,Total,\"1,234,547.50\"\n",
+        "sep=|\nid|amount\na|CHF 1'234'567.50\nb|20-",
+        "amount\n1\u{a0}234\u{202f}567,5\n−2000%\n",
+        "id,amount\na,1.2345675E+06,\nb,-20,\nGrand total,1234547.5,\n",
+        "id,amount\n\"a\nb\",\"12,34,567.5\"\nTotal Energies,-20\n",
+    ] {
+        assert_eq!(amounts(text), Ok(vec![1_234_567.5, -20.0]), "{text}");
+    }
+}
+
+#[test]
+fn every_encoding_gives_the_same_text() {
+    let text = "société;amount\né;1,5 €\n";
+    let wide = |unit: fn(u16) -> [u8; 2], mark: &str| format!("{mark}{text}").encode_utf16().flat_map(unit).collect();
+    let files: [Vec<u8>; 4] = [
+        wide(u16::to_le_bytes, "\u{feff}"),
+        wide(u16::to_be_bytes, "\u{feff}"),
+        wide(u16::to_le_bytes, ""),
+        b"soci\xe9t\xe9;amount\n\xe9;1,5 \x80\n".to_vec(),
+    ];
+    files.iter().for_each(|bytes| assert_eq!(decode(bytes).as_deref(), Some(text)));
+    assert_eq!(decode(b"\x7fELF\x02\x01\x01\0\x03 and so on"), None);
+}
+
+#[test]
+fn an_ambiguous_mark_is_settled_by_evidence_or_refused() {
+    assert_refused("id;amount\na;1,234\nb;950\n", &["row 2", "`1,234`", "ambiguous", "decimal"]);
+    assert_refused("id,amount\na,950\nb,12.500\n", &["row 3", "ambiguous"]);
+    assert_eq!(amounts("id;amount\na;1,234\nb;0,5\n"), Ok(vec![1.234, 0.5]));
+    assert_eq!(amounts("rate;amount\n0.5;1,234\n"), Ok(vec![1234.0]));
+    assert_eq!(amounts("id,amount\na,1.234\n"), Ok(vec![1.234]));
+    let stated = Table::read(b"amount\n1,234\n", Options { decimal: Some(','), ..Options::default() }, &["amount"]);
+    assert_eq!(stated.unwrap().numbers(0), Ok(vec![1.234]));
+}
+
+#[test]
+fn a_bad_cell_is_named_by_row_and_column() {
+    assert_refused("title\n\nid,amount\na,1\n\n\nb,n/a\n", &["row 7", "column `amount`", "`n/a`"]);
+    assert_refused("id,amount\r\na,1\r\n\r\nb,\r\n", &["row 4", "blank"]);
+    assert_refused("id,amount\na,1,234\nb,5\n", &["row 2", "3 cells"]);
+    assert_refused("id;amount\na;1.5\nb;2,5\n", &["row 3", "`2,5`"]);
+    assert_refused("amount,note\n1,\"open\n2,b\n3,c\n", &["row 2", "quotation"]);
+    assert_refused("amount,Amount\n1,2\n", &["two columns"]);
+    for cell in ["NaN", "inf", "1e999", "--1", "1 2", "-", "1.2.3", "e5"] {
+        assert_refused(&format!("id;amount\na;{cell}\n"), &["not a number"]);
+    }
+}
+
+#[test]
+fn totals_are_set_aside_and_listed() {
+    let table = table("date,amount\n2020-01-01,1\n2020 Total,1\n2021-01-01,2\nTOTAL,3\n").unwrap();
+    assert_eq!((table.numbers(1), table.total_rows()), (Ok(vec![1.0, 2.0]), vec![3, 5]));
+}
+
+#[test]
+fn dates_read_in_every_style() {
+    let first = |cells: &str| table(format!("date;amount\n{}", cells.replace('\n', ";1\n"))).unwrap().dates(0);
+    for cells in [
+        "2020-04-03\n",
+        "2020-04-03T10:00:00Z\n",
+        "03/04/2020\n31/12/2020\n",
+        "4/3/2020 10:00 AM\n12/31/2020\n",
+        "03.04.20\n13.04.20\n",
+        "3-Apr-20\n",
+        "April 3, 2020\n",
+        "43924\n",
+        "20200403\n",
+    ] {
+        let found = first(cells).unwrap();
+        assert_eq!((found.dates[0], found.ambiguity), (Date { year: 2020, month: 4, day: 3 }, None), "{cells}");
+    }
+    assert!(first("03/04/2020\n").unwrap().ambiguity.unwrap().hint.contains("date_format"));
+    assert!(first("2021-02-29\n").is_err() && first("31/01/2020\n01/31/2020\n").is_err());
+    assert_eq!(Date::after_1970(-25_508), Some(Date { year: 1900, month: 3, day: 1 }));
+    assert_eq!(Date::after_1970(11_016), Some(Date { year: 2000, month: 2, day: 29 }));
+}
+
+#[test]
+fn parquet_reads_back_what_was_written() {
+    let path = std::env::temp_dir().join(format!("cedant-tables-{}.parquet", std::process::id()));
+    let mut file = ParquetFile::new(std::fs::File::create(&path).unwrap());
+    for amounts in [[1.5, 2.5], [3.0, 4.0]] {
+        file.append([("id", Values::Texts(&[Some("a"), None])), ("amount", Values::Numbers(&amounts))]).unwrap();
+    }
+    file.finish().unwrap();
+    let bytes = std::fs::read(&path).unwrap();
+    std::fs::remove_file(path).unwrap();
+    assert_eq!(amounts(&bytes), Ok(vec![1.5, 2.5, 3.0, 4.0]));
+    assert!(table(&bytes[..bytes.len() - 9]).is_err());
+}

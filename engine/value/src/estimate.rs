@@ -1,0 +1,196 @@
+//! A number that knows how sure it is.
+
+use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::sync::Arc;
+
+/// The independent batches of pilot years over which the noise of an estimate is recorded.
+pub(crate) const BATCHES: usize = 128;
+
+pub(crate) type Noise = [f64; BATCHES];
+
+/// An exact number, or a statistic of the simulated years, or a function of several.
+///
+/// A statistic keeps what each batch of years contributes to its error. Arithmetic combines those to first order, so
+/// the error of a difference is the paired one. A value that does not exist is NaN, and so is all that follows from it.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    pub value: f64,
+    error: f64,
+    /// `None` if the value is exact.
+    noise: Option<Arc<Noise>>,
+    /// Its variance is infinite, so `error` is no more than a guide to rounding.
+    unbounded: bool,
+}
+
+impl From<f64> for Estimate {
+    fn from(value: f64) -> Self {
+        Self { value, error: 0.0, noise: None, unbounded: false }
+    }
+}
+
+impl Estimate {
+    pub const MISSING: Self = Self { value: f64::NAN, error: 0.0, noise: None, unbounded: false };
+
+    /// The length of `noise` is `error`, but for rounding.
+    pub(crate) fn simulated(value: f64, error: f64, noise: Noise) -> Self {
+        Self { value, error, noise: Some(Arc::new(noise)), unbounded: !error.is_finite() }
+    }
+
+    /// A value whose error is known, and is taken to be independent of all others.
+    pub fn with_error(value: f64, error: f64) -> Self {
+        let mut signs = [0.0; BATCHES];
+        cedant_math::stream::Stream::new(value.to_bits(), &["noise"]).fill(0, &mut signs);
+        Self::simulated(value, error, signs.map(|sign| (error / (BATCHES as f64).sqrt()).copysign(sign - 0.5)))
+    }
+
+    /// As it should be if the moments of order `tail_index` and above are infinite, and it is of order `order`.
+    pub(crate) fn of_order(self, order: f64, tail_index: f64) -> Self {
+        if tail_index <= order {
+            Self::MISSING
+        } else {
+            Self { unbounded: self.unbounded || tail_index <= 2.0 * order, ..self }
+        }
+    }
+
+    pub fn exists(&self) -> bool {
+        self.value.is_finite()
+    }
+
+    pub fn is_simulated(&self) -> bool {
+        self.noise.is_some()
+    }
+
+    /// The standard error of a simulated value, if it has one.
+    pub fn error(&self) -> Option<f64> {
+        (self.is_simulated() && !self.unbounded && self.error.is_finite()).then_some(self.error)
+    }
+
+    /// The sample's own idea of the error, even where the true one is infinite. Zero if the value is exact.
+    pub fn spread(&self) -> f64 {
+        self.error
+    }
+
+    /// A function of it, by the function's value and slope.
+    pub fn through(&self, value: f64, slope: f64) -> Self {
+        let slope = if self.error == 0.0 { 0.0 } else { slope };
+        let noise = self.noise.as_ref().map(|noise| Arc::new(noise.map(|batch| batch * slope)));
+        Self { value, error: self.error * slope.abs(), noise, unbounded: self.unbounded && slope != 0.0 }
+    }
+
+    /// A function of two, by its value and its slope in each.
+    fn joined(&self, other: &Self, value: f64, [slope, other_slope]: [f64; 2]) -> Self {
+        let (a, b) = (self.through(value, slope), other.through(value, other_slope));
+        let (Some(first), Some(second)) = (&a.noise, &b.noise) else { return if a.is_simulated() { a } else { b } };
+        let noise: Noise = std::array::from_fn(|batch| first[batch] + second[batch]);
+        let length = noise.iter().map(|batch| batch * batch).sum::<f64>().sqrt();
+        // What rounding leaves of two noises that cancel is no error.
+        let cancelled = length <= 1e-12 * a.error;
+        let error = if a.error == 0.0 || b.error == 0.0 {
+            a.error + b.error
+        } else if cancelled {
+            0.0
+        } else {
+            length
+        };
+        Self { value, error, noise: Some(Arc::new(noise)), unbounded: (a.unbounded || b.unbounded) && !cancelled }
+    }
+
+    /// Its noise alone, about zero.
+    pub fn centred(&self) -> Self {
+        self.through(self.value * 0.0, 1.0)
+    }
+
+    pub fn sqrt(&self) -> Self {
+        let root = self.value.sqrt();
+        self.through(root, if root > 0.0 { 0.5 / root } else { 0.0 })
+    }
+
+    pub fn square(&self) -> Self {
+        self.through(self.value * self.value, 2.0 * self.value)
+    }
+
+    pub fn max(&self, other: impl Into<Self>) -> Self {
+        let other = other.into();
+        if self.value >= other.value || self.value.is_nan() { self.clone() } else { other }
+    }
+
+    pub fn min(&self, other: impl Into<Self>) -> Self {
+        -(-self).max(-other.into())
+    }
+}
+
+impl From<&Estimate> for Estimate {
+    fn from(estimate: &Estimate) -> Self {
+        estimate.clone()
+    }
+}
+
+macro_rules! operator {
+    ($name:ident, $method:ident, |$a:ident, $b:ident| $value:expr, $slopes:expr) => {
+        impl<T: Into<Estimate>> $name<T> for &Estimate {
+            type Output = Estimate;
+            fn $method(self, other: T) -> Estimate {
+                let other = other.into();
+                let ($a, $b) = (self.value, other.value);
+                self.joined(&other, $value, $slopes)
+            }
+        }
+        impl<T: Into<Estimate>> $name<T> for Estimate {
+            type Output = Estimate;
+            fn $method(self, other: T) -> Estimate {
+                (&self).$method(other)
+            }
+        }
+    };
+}
+
+operator!(Add, add, |a, b| a + b, [1.0, 1.0]);
+operator!(Sub, sub, |a, b| a - b, [1.0, -1.0]);
+operator!(Mul, mul, |a, b| a * b, [b, a]);
+operator!(Div, div, |a, b| a / b, [1.0 / b, -a / (b * b)]);
+
+impl Neg for &Estimate {
+    type Output = Estimate;
+    fn neg(self) -> Estimate {
+        self.through(-self.value, -1.0)
+    }
+}
+
+impl Neg for Estimate {
+    type Output = Estimate;
+    fn neg(self) -> Estimate {
+        -&self
+    }
+}
+
+impl std::iter::Sum for Estimate {
+    fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
+        terms.fold(0.0.into(), |sum: Self, term| sum + term)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn noisy(value: f64, error: f64, batch: usize) -> Estimate {
+        Estimate::simulated(value, error, std::array::from_fn(|other| if other == batch { error } else { 0.0 }))
+    }
+
+    #[test]
+    fn independent_errors_add_in_squares_and_shared_ones_cancel() {
+        let (a, b) = (noisy(10.0, 3.0, 0), noisy(20.0, 4.0, 1));
+        assert_eq!((&a + &b).error(), Some(5.0));
+        assert_eq!(((&a + &b) - &a).error(), Some(4.0));
+        assert_eq!((&a / &a).error(), Some(0.0));
+        assert_eq!((&a * 2.0 - 1.0).error(), Some(6.0));
+        assert_eq!(noisy(16.0, 2.0, 0).sqrt().error(), Some(0.25));
+    }
+
+    #[test]
+    fn what_does_not_exist_spreads() {
+        let heavy = |tail_index| noisy(1.0, 1.0, 0).of_order(1.0, tail_index) + noisy(1.0, 1.0, 1);
+        assert!(!heavy(1.0).exists() && !heavy(1.0).max(0.0).exists() && !Estimate::from(0.0).min(heavy(1.0)).exists());
+        assert!(heavy(2.0).exists() && heavy(2.0).error().is_none() && heavy(2.1).error().is_some());
+    }
+}

@@ -1,0 +1,64 @@
+//! Figures: everything that a run computes, each under a dotted key.
+
+use crate::Estimate;
+
+/// Digits of a value that is exact but for floating-point rounding.
+const EXACT_DIGITS: u8 = 12;
+
+#[derive(Clone, Debug)]
+pub struct Figure {
+    pub key: String,
+    pub estimate: Estimate,
+    /// The most significant digits that its method can vouch for.
+    pub digits: u8,
+}
+
+/// Figures in a stable order, with the warnings that go with them.
+#[derive(Clone, Debug, Default)]
+pub struct Figures {
+    pub all: Vec<Figure>,
+    /// Each warning with the keys that it is about, so that one reason is given once.
+    warnings: Vec<(String, Vec<String>)>,
+}
+
+impl Figures {
+    /// Adds a figure, unless it does not exist.
+    pub fn add(&mut self, key: impl Into<String>, estimate: impl Into<Estimate>) {
+        self.add_to_digits(key, estimate, EXACT_DIGITS);
+    }
+
+    pub fn add_to_digits(&mut self, key: impl Into<String>, estimate: impl Into<Estimate>, digits: u8) {
+        let mut estimate = estimate.into();
+        // Adding zero turns a negative zero into a plain one.
+        estimate.value += 0.0;
+        if estimate.exists() {
+            self.all.push(Figure { key: key.into(), estimate, digits });
+        }
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Estimate> {
+        self.all.iter().find(|figure| figure.key == key).map(|figure| &figure.estimate)
+    }
+
+    /// Warns about the figures under `key`, or about the whole run if it is empty.
+    pub fn warn(&mut self, key: &str, warning: impl Into<String>) {
+        let warning = warning.into();
+        let index = self.warnings.iter().position(|(other, _)| *other == warning).unwrap_or_else(|| {
+            self.warnings.push((warning, Vec::new()));
+            self.warnings.len() - 1
+        });
+        let keys = &mut self.warnings[index].1;
+        if !key.is_empty() && keys.iter().all(|other| other != key) {
+            keys.push(key.to_owned());
+        }
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let line = |(warning, keys): &(String, Vec<String>)| match keys.len() {
+            0 => warning.clone(),
+            1..=6 => format!("{}: {warning}", keys.join(", ")),
+            count => format!("{} and {} more: {warning}", keys[..5].join(", "), count - 5),
+        };
+        self.warnings.iter().map(line).collect()
+    }
+}

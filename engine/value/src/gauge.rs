@@ -1,0 +1,183 @@
+//! Statistics read off yearly columns as they stream past.
+
+use cedant_math::stats::{Largest, Moments};
+use cedant_math::{kernel, vectorised};
+use cedant_scenario::{Distortion, Simulation};
+use cedant_simulate::{Column, ColumnId, Span};
+use rayon::prelude::*;
+
+use crate::pilot::Pilot;
+use crate::{Estimate, price};
+
+/// What is wanted of a column beyond its mean and deviation.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Request {
+    pub periods: Vec<u32>,
+    /// The probability of exceeding each of these.
+    pub thresholds: Vec<f64>,
+    pub distortion: Option<Distortion>,
+}
+
+/// Requests by column. A column with none is not read.
+#[derive(Default)]
+pub(crate) struct Requests(Vec<Option<Request>>);
+
+impl Requests {
+    pub fn of(&mut self, column: ColumnId) -> &mut Request {
+        self.0.resize(self.0.len().max(column + 1), None);
+        self.0[column].get_or_insert_default()
+    }
+
+    pub fn distribution(&mut self, column: ColumnId, simulation: &Simulation) {
+        self.of(column).periods.extend(&simulation.return_periods);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+struct Gauge {
+    id: ColumnId,
+    column: Column,
+    request: Request,
+    moments: Moments,
+    largest: Option<Largest>,
+    /// Every year, which only a distortion needs.
+    all: Option<Largest>,
+    exceeding: Vec<usize>,
+}
+
+pub(crate) struct Gauges {
+    simulation: Simulation,
+    gauges: Vec<Gauge>,
+}
+
+impl Gauges {
+    pub fn new(requests: Requests, columns: &[Column], simulation: &Simulation) -> Self {
+        let years = simulation.years;
+        let gauge = |(id, request): (ColumnId, Option<Request>)| {
+            let mut request = request?;
+            request.periods.retain(|period| *period as usize <= years);
+            request.periods.sort_unstable();
+            request.periods.dedup();
+            let shortest =
+                request.periods.first().map(|period| f64::from(*period).min(Pilot::longest_period(simulation)));
+            Some(Gauge {
+                id,
+                column: columns[id],
+                moments: Moments::default(),
+                largest: shortest.map(|period| Largest::new(years, period)),
+                all: request.distortion.map(|_| Largest::new(years, 1.0)),
+                exceeding: vec![0; request.thresholds.len()],
+                request,
+            })
+        };
+        Self { simulation: simulation.clone(), gauges: requests.0.into_iter().enumerate().filter_map(gauge).collect() }
+    }
+
+    pub fn add(&mut self, span: &Span) {
+        self.gauges.par_iter_mut().with_max_len(1).for_each(|gauge| {
+            let values = span.columns[gauge.id].as_slice();
+            gauge.moments.add(values);
+            gauge.largest.iter_mut().chain(&mut gauge.all).for_each(|largest| largest.add(values));
+            for (count, &threshold) in gauge.exceeding.iter_mut().zip(&gauge.request.thresholds) {
+                *count += vectorised!(values.iter().filter(|value| **value > threshold).count());
+            }
+        });
+    }
+
+    pub fn finish(self, pilot: &Span) -> Readings {
+        let read = |gauge: Gauge| (gauge.id, gauge.read(&self.simulation, pilot));
+        Readings(self.gauges.into_par_iter().with_max_len(1).map(read).collect())
+    }
+}
+
+impl Gauge {
+    fn read(self, simulation: &Simulation, pilot: &Span) -> Reading {
+        let Self { moments, column: Column { tail_index, paired }, .. } = self;
+        let (pilot, years) = (Pilot { years: &pilot.columns[self.id], paired }, simulation.years as f64);
+        let (mean, sd) = (moments.mean(), moments.sd());
+
+        let longest = Pilot::longest_period(simulation);
+        let periods: Vec<f64> = self.request.periods.iter().copied().map(f64::from).chain([longest]).collect();
+        let points = self.largest.map_or(Vec::new(), |largest| largest.points(&periods));
+        let tail = self.request.periods.iter().zip(&points).map(|(period, point)| {
+            let level = point.quantile.min(points[points.len() - 1].quantile);
+            let var = pilot.estimate(point.quantile, point.quantile_error, move |x| f64::from(x > level));
+            let tvar = pilot.estimate(point.tail_mean, point.tail_mean_error, move |x| kernel::max(x - level, 0.0));
+            (*period, var, tvar.of_order(1.0, tail_index))
+        });
+        let exceeding = self.request.thresholds.iter().zip(self.exceeding).map(|(&threshold, count)| {
+            let share = count as f64 / years;
+            (
+                threshold,
+                pilot
+                    .estimate(share, (share * (1.0 - share) / (years - 1.0)).sqrt(), move |x| f64::from(x > threshold)),
+            )
+        });
+        let distorted = self.request.distortion.zip(self.all);
+        Reading {
+            tail_index,
+            is_constant: moments.is_constant(),
+            greatest: moments.greatest(),
+            mean: pilot.estimate(mean, moments.error_of_mean(), move |x| x - mean).of_order(1.0, tail_index),
+            sd: pilot.estimate(sd, moments.error_of_sd(), move |x| (x - mean) * (x - mean)).of_order(2.0, tail_index),
+            tail: tail.collect(),
+            exceeding: exceeding.collect(),
+            distorted: distorted.map_or(Estimate::MISSING, |(by, all)| {
+                price::distorted_mean(by, &all.into_sorted(), pilot, tail_index)
+            }),
+        }
+    }
+}
+
+/// The statistics of one column. What was not asked for, or does not exist, is missing.
+#[derive(Clone, Debug)]
+pub(crate) struct Reading {
+    pub tail_index: f64,
+    pub is_constant: bool,
+    pub greatest: f64,
+    pub mean: Estimate,
+    pub sd: Estimate,
+    tail: Vec<(u32, Estimate, Estimate)>,
+    exceeding: Vec<(f64, Estimate)>,
+    pub distorted: Estimate,
+}
+
+impl Reading {
+    const UNREAD: Self = Self {
+        tail_index: f64::INFINITY,
+        is_constant: true,
+        greatest: 0.0,
+        mean: Estimate::MISSING,
+        sd: Estimate::MISSING,
+        tail: Vec::new(),
+        exceeding: Vec::new(),
+        distorted: Estimate::MISSING,
+    };
+
+    pub fn var(&self, period: u32) -> Estimate {
+        self.tail.iter().find(|point| point.0 == period).map_or(Estimate::MISSING, |point| point.1.clone())
+    }
+
+    pub fn tvar(&self, period: u32) -> Estimate {
+        self.tail.iter().find(|point| point.0 == period).map_or(Estimate::MISSING, |point| point.2.clone())
+    }
+
+    pub fn exceeding(&self, threshold: f64) -> Estimate {
+        self.exceeding.iter().find(|entry| entry.0 == threshold).map_or(Estimate::MISSING, |entry| entry.1.clone())
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Readings(Vec<(ColumnId, Reading)>);
+
+impl std::ops::Index<ColumnId> for Readings {
+    type Output = Reading;
+
+    fn index(&self, column: ColumnId) -> &Reading {
+        static UNREAD: Reading = Reading::UNREAD;
+        self.0.binary_search_by_key(&column, |entry| entry.0).map_or(&UNREAD, |found| &self.0[found].1)
+    }
+}

@@ -1,0 +1,22 @@
+//! From simulated years to figures.
+//!
+//! Gauges read statistics off the yearly columns as they stream past. Each statistic is an [`Estimate`], and
+//! arithmetic on estimates carries their standard errors along, so a new figure is only a formula.
+#![forbid(unsafe_code)]
+
+mod account;
+mod dependence;
+mod estimate;
+mod evaluate;
+mod exact;
+mod figure;
+mod gauge;
+mod losses;
+mod pilot;
+mod price;
+mod table;
+mod treaties;
+
+pub use estimate::Estimate;
+pub use evaluate::{Observer, Unobserved, evaluate};
+pub use figure::{Figure, Figures};

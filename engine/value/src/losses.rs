@@ -1,0 +1,136 @@
+//! The distributions of gross, net and ceded losses, and of the result.
+
+use cedant_scenario::Simulation;
+use cedant_simulate::Plan;
+
+use crate::evaluate::Outcome;
+use crate::gauge::{Reading, Requests};
+use crate::{Estimate, Figures};
+
+/// With fewer years than this beyond a level, its standard error is itself a guess.
+pub(crate) const FEW_YEARS: usize = 10;
+
+pub(crate) fn request(plan: &Plan, requests: &mut Requests) {
+    let layout = &plan.layout;
+    let perils = layout.perils.iter().flat_map(|peril| [peril.gross, peril.largest]);
+    let programmes = layout.programmes.iter().flat_map(|programme| [programme.net, programme.ceded]);
+    for column in layout.lines.iter().copied().chain([layout.gross]).chain(perils).chain(programmes) {
+        requests.distribution(column, &plan.scenario.simulation);
+    }
+}
+
+/// The mean, the deviation and the tail of `scale` times a column.
+pub(crate) fn add_distribution(
+    figures: &mut Figures,
+    key: &str,
+    reading: &Reading,
+    scale: f64,
+    simulation: &Simulation,
+) {
+    figures.add(format!("{key}.mean"), &reading.mean * scale);
+    figures.add(format!("{key}.sd"), &reading.sd * scale);
+    let periods = &simulation.return_periods;
+    periods.iter().for_each(|period| figures.add(format!("{key}.var_{period}"), reading.var(*period) * scale));
+    periods.iter().for_each(|period| figures.add(format!("{key}.tvar_{period}"), reading.tvar(*period) * scale));
+    warn_of_tail(figures, key, reading);
+}
+
+pub(crate) fn warn_of_tail(figures: &mut Figures, key: &str, reading: &Reading) {
+    let consequence = match reading.tail_index {
+        ..=1.0 => "the mean is infinite, so mean, sd and tvar are left out, with all that is computed from them",
+        ..=2.0 => {
+            "the variance is infinite, so sd is left out, and mean and tvar have no standard error and settle slowly"
+        }
+        ..=4.0 => "the fourth moment is infinite, so sd has no standard error and settles slowly",
+        _ if reading.greatest > 1e70 => {
+            return figures.warn(key, "some losses are too large to compute with; give the severity a `cap`");
+        }
+        _ => return,
+    };
+    figures.warn(
+        key,
+        format!(
+            "with a tail index of {}, {consequence}; a `cap` on the law cures that",
+            (reading.tail_index * 1e3).round() / 1e3
+        ),
+    );
+}
+
+/// The result is `certain` less a yearly cost.
+fn add_result(figures: &mut Figures, key: &str, certain: &Estimate, cost: &Reading, simulation: &Simulation) {
+    figures.add(format!("{key}.result.mean"), certain - &cost.mean);
+    figures.add(format!("{key}.result.sd"), if certain.exists() { cost.sd.clone() } else { Estimate::MISSING });
+    simulation
+        .return_periods
+        .iter()
+        .for_each(|period| figures.add(format!("{key}.result.low_{period}"), certain - cost.var(*period)));
+}
+
+impl Outcome<'_> {
+    /// The result of a programme, or the gross one, as a certain amount less a yearly cost.
+    pub fn result(&self, programme: Option<usize>) -> (Estimate, &Reading) {
+        let (book, layout) = (self.plan.book(), &self.plan.layout);
+        let margin = Estimate::from(book.premium() - book.expenses());
+        let Some(index) = programme else { return (margin, &self.first[layout.gross]) };
+        let cost = self.account_columns.costs[index];
+        let certain = margin - self.accounts[index].iter().map(|account| account.fixed_cost.clone()).sum::<Estimate>();
+        (certain, if cost == layout.programmes[index].net { &self.first[cost] } else { &self.second[cost] })
+    }
+}
+
+pub(crate) fn add_gross(outcome: &Outcome, figures: &mut Figures) {
+    let (plan, readings) = (outcome.plan, &outcome.first);
+    let (book, simulation) = (plan.book(), &plan.scenario.simulation);
+    if book.lines.is_empty() {
+        return;
+    }
+    let (certain, gross) = outcome.result(None);
+    add_distribution(figures, "gross", gross, 1.0, simulation);
+    add_result(figures, "gross", &certain, gross, simulation);
+    for (line, column) in book.lines.iter().zip(&plan.layout.lines) {
+        add_distribution(figures, &format!("lines.{}.gross", line.name), &readings[*column], 1.0, simulation);
+    }
+    for peril in &plan.layout.perils {
+        let key = format!("perils.{}", book.sources[peril.source].name);
+        add_distribution(figures, &format!("{key}.gross"), &readings[peril.gross], 1.0, simulation);
+        simulation
+            .return_periods
+            .iter()
+            .for_each(|period| figures.add(format!("{key}.oep_{period}"), readings[peril.largest].var(*period)));
+    }
+
+    let listed = |keep: &dyn Fn(usize) -> bool| {
+        let periods: Vec<String> =
+            simulation.return_periods.iter().filter(|period| keep(**period as usize)).map(u32::to_string).collect();
+        Some(periods.join(", ")).filter(|list| !list.is_empty())
+    };
+    let years = simulation.years;
+    if let Some(periods) = listed(&|period| period > years) {
+        figures.warn("", format!("return periods beyond the {years} years run are left out: {periods}"));
+    }
+    if let Some(periods) =
+        listed(&|period| period <= years && period * FEW_YEARS > years).filter(|_| !gross.is_constant)
+    {
+        figures.warn("", format!("fewer than {FEW_YEARS} of the {years} years lie beyond these return periods, so their errors are rough: {periods}"));
+    }
+}
+
+pub(crate) fn add_programme(outcome: &Outcome, index: usize, figures: &mut Figures) {
+    let (plan, readings) = (outcome.plan, &outcome.first);
+    let (columns, simulation) = (&plan.layout.programmes[index], &plan.scenario.simulation);
+    let key = format!("programmes.{}", plan.scenario.programmes[index].name);
+    let (net, gross) = (&readings[columns.net], &readings[plan.layout.gross]);
+    // The net loss is the gross loss less recoveries, so it is only as sharp as the largest gross loss.
+    let is_swamped = net.tail_index > gross.tail_index && net.greatest > 0.0 && gross.greatest * 1e-13 > net.mean.value;
+    if is_swamped {
+        figures.warn(
+            &key,
+            "the largest gross losses swamp the net loss in rounding, so it is left out; give the severity a `cap`",
+        );
+    } else {
+        add_distribution(figures, &format!("{key}.net"), net, 1.0, simulation);
+    }
+    add_distribution(figures, &format!("{key}.ceded"), &readings[columns.ceded], 1.0, simulation);
+    let (certain, cost) = outcome.result(Some(index));
+    add_result(figures, &key, &if is_swamped { Estimate::MISSING } else { certain }, cost, simulation);
+}

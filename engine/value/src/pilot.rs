@@ -1,0 +1,81 @@
+//! Standard errors that stay honest under dependence and through arithmetic.
+//!
+//! Reordering by rank makes the years of a block depend on each other: the mean of a sum is as precise as if its
+//! members were independent, whatever their copula. The usual formulas then overstate or understate the error. So
+//! the first years are simulated again with the reordering confined to small batches. Those are independent, and
+//! the spread of a statistic's influence between them, against its spread between years, is the correction.
+//! The same batches tell how the errors of two statistics move together.
+
+use cedant_math::vectorised;
+use cedant_scenario::Simulation;
+
+use crate::estimate::{BATCHES, Estimate, Noise};
+
+const LONGEST_BATCH: usize = 512;
+
+/// The years in one batch.
+pub(crate) fn batch_years(simulation: &Simulation) -> usize {
+    (simulation.years / BATCHES).clamp(2, LONGEST_BATCH).min(simulation.block)
+}
+
+/// One column of the pilot years.
+#[derive(Clone, Copy)]
+pub(crate) struct Pilot<'a> {
+    pub years: &'a [f64],
+    pub paired: bool,
+}
+
+impl Pilot<'_> {
+    /// The longest return period that has enough pilot years beyond it to learn from.
+    pub fn longest_period(simulation: &Simulation) -> f64 {
+        ((batch_years(simulation) * BATCHES / 256) as f64).max(2.0).min(simulation.years as f64)
+    }
+
+    /// A statistic, given its error if years were independent and its influence function up to a positive factor.
+    #[inline(always)]
+    pub fn estimate(self, value: f64, error: f64, influence: impl Fn(f64) -> f64 + Copy) -> Estimate {
+        if error == 0.0 || !error.is_finite() {
+            return Estimate::simulated(value, error, [0.0; BATCHES]);
+        }
+        let (mut sums, mut squares) = ([0.0; BATCHES], 0.0);
+        for (sum, batch) in sums.iter_mut().zip(self.years.chunks(self.years.len() / BATCHES)) {
+            let [plain, squared] = totals(batch, influence);
+            (*sum, squares) = (plain, squares + squared);
+        }
+        self.scale(value, error, sums, squares)
+    }
+
+    fn scale(self, value: f64, error: f64, sums: Noise, squares: f64) -> Estimate {
+        let total: f64 = sums.iter().sum();
+        let noise = sums.map(|sum| sum - total / BATCHES as f64);
+        let length = |noise: &Noise| noise.iter().map(|batch| batch * batch).sum::<f64>().sqrt();
+        let between_years = ((squares - total * total / self.years.len() as f64) * (1.0 - 1.0 / BATCHES as f64)).sqrt();
+        let is_informative = length(&noise) > 0.0 && between_years > 1e-6 * squares.sqrt();
+        if !is_informative {
+            // Too rare for the pilot to have seen.
+            return Estimate::with_error(value, error);
+        }
+        let error = if self.paired { error * length(&noise) / between_years } else { error };
+        let factor = error / length(&noise);
+        Estimate::simulated(value, error, noise.map(|batch| batch * factor))
+    }
+}
+
+/// The sums of the influence and of its square, in an order that no instruction set changes.
+#[inline(always)]
+fn totals(years: &[f64], influence: impl Fn(f64) -> f64 + Copy) -> [f64; 2] {
+    vectorised!({
+        let (mut plain, mut squared) = ([0.0; 16], [0.0; 16]);
+        let (rows, rest) = years.as_chunks::<16>();
+        for row in rows {
+            for lane in 0..16 {
+                let term = influence(row[lane]);
+                (plain[lane], squared[lane]) = (plain[lane] + term, squared[lane] + term * term);
+            }
+        }
+        let start = [plain.iter().sum(), squared.iter().sum()];
+        rest.iter()
+            .map(|year| influence(*year))
+            .fold(start, |[plain, squared], term| [plain + term, squared + term * term])
+    })
+}

@@ -1,0 +1,220 @@
+//! The figures of each treaty.
+
+use cedant_scenario::{Commission, Losses, Premium, Principle, Treaty, TreatyKind};
+use cedant_simulate::{Plan, TreatyColumns};
+
+use crate::account::{Account, AccountColumns};
+use crate::evaluate::Outcome;
+use crate::exact::Exact;
+use crate::gauge::{Readings, Requests};
+use crate::losses::{FEW_YEARS, add_distribution, warn_of_tail};
+use crate::price::{self, Recoveries};
+use crate::{Estimate, Figures};
+
+/// A simulated figure this many errors from the exact one is reported.
+const SUSPICIOUS: f64 = 5.0;
+
+/// Recoveries this near the annual limit have exhausted it, whatever the rounding.
+fn exhaustion_level(treaty: &Treaty) -> f64 {
+    treaty.annual.limit * (1.0 - 1e-12)
+}
+
+/// Recoveries of no more than this are rounding at the edge of the annual deductible.
+fn attachment_level(treaty: &Treaty) -> f64 {
+    treaty.annual.deductible * 1e-12
+}
+
+/// Applies `each` to every treaty, and gives the results by programme and treaty.
+fn by_treaty<T>(plan: &Plan, mut each: impl FnMut([usize; 2], &Treaty, &TreatyColumns) -> T) -> Vec<Vec<T>> {
+    let programmes = plan.scenario.programmes.iter().zip(&plan.layout.programmes).enumerate();
+    let of_programme = programmes.map(|(index, (programme, columns))| {
+        let treaties = programme.treaties.iter().zip(&columns.treaties).enumerate();
+        treaties.map(|(position, (treaty, columns))| each([index, position], treaty, columns)).collect()
+    });
+    of_programme.collect()
+}
+
+pub(crate) fn request(plan: &Plan, requests: &mut Requests) {
+    by_treaty(plan, |_, treaty, columns| {
+        requests.distribution(columns.eligible, &plan.scenario.simulation);
+        requests.distribution(columns.ceded, &plan.scenario.simulation);
+        columns
+            .reinstated
+            .iter()
+            .chain(&columns.reaching)
+            .chain(&columns.sections)
+            .for_each(|column| _ = requests.of(*column));
+        if treaty.kind == TreatyKind::Multiline {
+            requests.of(columns.eligible).thresholds.extend([treaty.annual.deductible, treaty.annual.last_corner()]);
+        }
+        let ceded = requests.of(columns.ceded);
+        ceded.thresholds.push(attachment_level(treaty));
+        ceded.thresholds.extend(Some(exhaustion_level(treaty)).filter(|level| level.is_finite()));
+        match treaty.premium {
+            Premium::Priced { principle: Principle::CostOfCapital { return_period, .. }, .. } => {
+                ceded.periods.push(return_period)
+            }
+            Premium::Priced { principle: Principle::Distortion(distortion), .. } => ceded.distortion = Some(distortion),
+            _ => {}
+        }
+    });
+}
+
+fn reinstated(columns: &TreatyColumns, readings: &Readings) -> Estimate {
+    columns.reinstated.map_or(0.0.into(), |column| readings[column].mean.clone())
+}
+
+/// Each treaty's premium for 100%.
+pub(crate) fn prices(plan: &Plan, readings: &Readings) -> Vec<Vec<Estimate>> {
+    by_treaty(plan, |_, treaty, columns| {
+        let ceded = &readings[columns.ceded];
+        let recoveries = Recoveries {
+            mean: ceded.mean.clone(),
+            sd: ceded.sd.clone(),
+            quantile: match treaty.premium {
+                Premium::Priced { principle: Principle::CostOfCapital { return_period, .. }, .. } => {
+                    ceded.var(return_period)
+                }
+                _ => Estimate::MISSING,
+            },
+            distorted: ceded.distorted.clone(),
+            reaching: columns.reaching.map_or(Estimate::MISSING, |column| readings[column].mean.clone()),
+            reinstated: reinstated(columns, readings),
+        };
+        price::premium(treaty, &recoveries)
+    })
+}
+
+pub(crate) fn accounts(
+    plan: &Plan,
+    prices: &[Vec<Estimate>],
+    added: &AccountColumns,
+    first: &Readings,
+    second: &Readings,
+) -> Vec<Vec<Account>> {
+    by_treaty(plan, |[index, position], treaty, columns| {
+        Account::new(
+            treaty,
+            &prices[index][position],
+            &first[columns.ceded],
+            &reinstated(columns, first),
+            added.flows[index][position],
+            second,
+        )
+    })
+}
+
+pub(crate) fn add(outcome: &Outcome, index: usize, exact: &[Exact], figures: &mut Figures) {
+    let (plan, readings) = (outcome.plan, &outcome.first);
+    let (programme, simulation) = (&plan.scenario.programmes[index], &plan.scenario.simulation);
+    for (position, (treaty, columns)) in
+        programme.treaties.iter().zip(&plan.layout.programmes[index].treaties).enumerate()
+    {
+        let key = format!("programmes.{}.treaties.{}", programme.name, treaty.name);
+        let (eligible, ceded, account) =
+            (&readings[columns.eligible], &readings[columns.ceded], &outcome.accounts[index][position]);
+        add_distribution(figures, &format!("{key}.eligible"), eligible, treaty.placed, simulation);
+        add_distribution(figures, &format!("{key}.ceded"), ceded, treaty.placed, simulation);
+        for (name, column) in treaty.sections.iter().flat_map(|section| &section.name).zip(&columns.sections) {
+            figures.add(format!("{key}.sections.{name}.mean"), &readings[*column].mean * treaty.placed);
+            if readings[*column].tail_index <= 2.0 {
+                warn_of_tail(figures, &format!("{key}.sections.{name}"), &readings[*column]);
+            }
+        }
+        add_account(figures, &key, treaty, account);
+        if let Some(limit) = treaty.line_limit {
+            figures.add(format!("{key}.loss_on_line"), &ceded.mean / limit);
+        }
+        let attachment = ceded.exceeding(attachment_level(treaty));
+        figures.add(format!("{key}.attachment_probability"), &attachment);
+        figures.add(format!("{key}.exhaustion_probability"), ceded.exceeding(exhaustion_level(treaty)));
+        if treaty.kind == TreatyKind::Multiline {
+            let under = |level: f64| -eligible.exceeding(level) + 1.0;
+            figures.add(format!("{key}.under_deductible_probability"), under(treaty.annual.deductible));
+            if treaty.annual.limit.is_finite() {
+                figures.add(format!("{key}.under_top_probability"), under(treaty.annual.last_corner()));
+            }
+        }
+
+        let exact = &exact[position];
+        figures.add_to_digits(format!("{key}.exact.mean"), exact.mean * treaty.placed, exact.digits);
+        figures.add_to_digits(format!("{key}.exact.sd"), exact.sd * treaty.placed, exact.digits);
+        figures.add_to_digits(format!("{key}.exact.premium"), exact.premium * treaty.placed, exact.premium_digits);
+
+        let paying_years = (attachment.value * simulation.years as f64).round() as usize;
+        let is_random = |source: &usize| {
+            !matches!(plan.book().sources[*source].losses, Losses::Fixed(_)) && !readings[plan.layout.gross].is_constant
+        };
+        if paying_years < FEW_YEARS
+            && exact.mean != 0.0
+            && programme.sources(plan.book(), position).iter().any(is_random)
+        {
+            let warning = format!(
+                "it pays in only {paying_years} of the {} years, so its simulated figures and their errors say little",
+                simulation.years
+            );
+            figures.warn(&key, warning);
+        } else {
+            check_against_exact(figures, &format!("{key}.ceded.mean"), &account.ceded, exact.mean * treaty.placed);
+        }
+    }
+}
+
+fn add_account(figures: &mut Figures, key: &str, treaty: &Treaty, account: &Account) {
+    figures.add(format!("{key}.premium"), &account.premium);
+    if !account.premium.exists() {
+        let warning = "its principle needs a statistic that is infinite or beyond the years run, so its premium and the programme's result are left out";
+        figures.warn(key, warning);
+    }
+    let whole = &account.premium / treaty.placed;
+    figures.add(
+        format!("{key}.premium_rate"),
+        match (&treaty.premium, treaty.subject_premium) {
+            (_, 0.0) => Estimate::MISSING,
+            (_, subject) => &whole / subject,
+        },
+    );
+    if let Some(limit) = treaty.line_limit {
+        figures.add(format!("{key}.rate_on_line"), whole / limit);
+    }
+    if treaty.kind == TreatyKind::ExcessOfLoss {
+        figures.add(format!("{key}.reinstatement_premium"), &account.reinstatement_premium);
+    }
+    let has_commission = treaty.commission != Commission::Flat(0.0)
+        || treaty.profit_commission.is_some()
+        || treaty.no_claims_bonus > 0.0;
+    if treaty.kind.is_proportional() || has_commission {
+        figures.add(format!("{key}.commission"), &account.commission);
+    }
+    if treaty.brokerage > 0.0 {
+        figures.add(format!("{key}.brokerage"), (&account.premium + &account.reinstatement_premium) * treaty.brokerage);
+    }
+}
+
+/// The engine checks itself: two methods that share no code should agree.
+fn check_against_exact(figures: &mut Figures, key: &str, simulated: &Estimate, exact: f64) {
+    let gap = (simulated.value - exact).abs();
+    if simulated.error().is_some_and(|error| gap > SUSPICIOUS * error + 2e-4 * exact.abs() + f64::MIN_POSITIVE) {
+        let warning = format!(
+            "the simulated {:.6e} is more than {SUSPICIOUS} standard errors from the exact {exact:.6e}; \
+             rare large losses may need more years, and if more years do not help, please report it",
+            simulated.value
+        );
+        figures.warn(key, warning);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_simulation_far_from_the_exact_value_warns() {
+        let warnings = |exact: f64| {
+            let mut figures = Figures::default();
+            check_against_exact(&mut figures, "key", &Estimate::with_error(100.0, 1.0), exact);
+            figures.warnings().len()
+        };
+        assert_eq!([104.9, 105.1, 94.9, f64::NAN].map(warnings), [0, 1, 1, 0]);
+    }
+}
