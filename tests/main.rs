@@ -1,1 +1,17 @@
+//! Tests of the built command and of the library's front door. They are one program, so polars is linked once.
 
+mod coverage;
+mod data;
+mod dependence;
+mod exact;
+mod examples;
+mod laws;
+mod loading;
+mod manual;
+mod promises;
+mod properties;
+mod reference;
+mod refusals;
+mod support;
+mod trace;
+mod treaties;

@@ -85,8 +85,8 @@ pub struct Figure {
 }
 
 impl Figure {
-    fn new(estimate: &cedant_value::Estimate) -> Self {
-        Self { value: estimate.value, error: estimate.error() }
+    fn new(figure: &cedant_value::Figure) -> Self {
+        Self { value: figure.estimate.value, error: figure.error() }
     }
 }
 
@@ -106,7 +106,7 @@ impl Results {
 
     /// Every figure with its key, in the order of the summary.
     pub fn figures(&self) -> impl Iterator<Item = (&str, Figure)> {
-        self.figures.all.iter().map(|figure| (figure.key.as_str(), Figure::new(&figure.estimate)))
+        self.figures.all.iter().map(|figure| (figure.key.as_str(), Figure::new(figure)))
     }
 
     /// What a reader of the figures should know.

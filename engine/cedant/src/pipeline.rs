@@ -57,6 +57,9 @@ pub(crate) fn run_into(written: &Scenario, path: &Path, extras: Extras, progress
     if let Some(years) = watcher.years {
         years.finish().map_err(Error::writing(&path.join("years.parquet")))?;
         folder.parquet("figures.parquet", |file| tables::write_figures(file, &results.figures))?;
+        for sheet in &results.figures.sheets {
+            folder.parquet(&format!("{}.parquet", sheet.name), |file| sheet.write_parquet(file))?;
+        }
     }
     if extras.claims {
         folder.parquet("claims.parquet", |file| tables::write_claims(file, &results.scenario))?;

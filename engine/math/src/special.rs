@@ -139,6 +139,13 @@ pub fn student_quantile(dof: f64, p: f64) -> f64 {
     (dof.sqrt() * exp(-0.5 * y)).copysign(p - 0.5)
 }
 
+/// [`student_quantile`] of each probability, through a table.
+pub fn student_quantiles(dof: f64, probabilities: &mut [f64]) {
+    let mut logits: Vec<f64> = probabilities.iter().map(|p| 2.0 * p.min(1.0 - p)).collect();
+    crate::law::ScoreTable::new(move |y| beta_tails(0.5, 0.5 * dof, y), -log(dof)).invert(&mut logits);
+    probabilities.iter_mut().zip(logits).for_each(|(p, y)| *p = (dof.sqrt() * exp(0.5 * y)).copysign(*p - 0.5));
+}
+
 #[cfg(test)]
 mod tests {
     use statrs::function::{beta::beta_reg, gamma::gamma_ur};

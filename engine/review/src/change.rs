@@ -34,6 +34,10 @@ impl Entry {
         let last_digit = || (1..17).find(|digits| to_digits(self.value, *digits) == self.value).unwrap_or(17);
         let from_rounding =
             || (1..last_digit()).fold(self.value.abs(), |place, _| place / 10.0).min(0.1 * self.value.abs());
+        // The error of a fitted parameter is no noise of the run: the same data gives the same value.
+        if self.key.starts_with("fits.") {
+            return 0.0;
+        }
         self.error.unwrap_or_else(|| if self.is_simulated { from_rounding() } else { 0.0 })
     }
 }

@@ -77,9 +77,10 @@ pub(crate) fn comparison(scenario: &Scenario, figures: &Lookup, programmes: &[&s
 }
 
 pub(crate) fn treaties(programme: &cedant_scenario::Programme, figures: &Lookup) -> Rows {
-    const COLUMNS: [(&str, &str); 7] = [
+    const COLUMNS: [(&str, &str); 8] = [
         ("ceded", "ceded.mean"),
         ("exact", "exact.mean"),
+        ("burning cost", "burning_cost.mean"),
         ("premium", "premium"),
         ("reinstatements", "reinstatement_premium"),
         ("commission", "commission"),
@@ -115,7 +116,9 @@ pub fn headline(title: &str, scenario: &Scenario, figures: &Figures) -> String {
     let names: Vec<&str> = scenario.programmes.iter().map(|programme| programme.name.as_str()).collect();
     let groups: Vec<&[&str]> = if names.is_empty() { vec![&[]] } else { names.chunks(SIDE_BY_SIDE).collect() };
     let comparisons = groups.into_iter().map(|names| comparison(scenario, &figures, names));
-    let tables = comparisons.chain(scenario.programmes.iter().map(|programme| treaties(programme, &figures)));
+    let tables = comparisons
+        .chain(scenario.programmes.iter().map(|programme| treaties(programme, &figures)))
+        .chain(crate::fits::tables(scenario, &figures));
     let text: String = tables.filter(|rows| rows.len() > 1).map(|rows| format!("\n{}", align(&rows, 1))).collect();
     format!("{}: {}\n{text}", plain(title), plain(&basis(scenario)))
 }

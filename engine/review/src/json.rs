@@ -6,7 +6,7 @@ use serde_json::{Map, json};
 /// One line of JSON.
 pub fn json(figures: &Figures) -> String {
     let entry = |figure: &cedant_value::Figure| {
-        (figure.key.clone(), json!({ "value": figure.estimate.value, "error": figure.estimate.error() }))
+        (figure.key.clone(), json!({ "value": figure.estimate.value, "error": figure.error() }))
     };
     format!(
         "{}\n",

@@ -3,6 +3,7 @@
 
 mod change;
 mod columns;
+mod fits;
 mod headline;
 mod json;
 mod number;
@@ -10,6 +11,7 @@ mod summary;
 mod trace;
 
 pub use change::{Change, Changes};
+pub use fits::fit_as_toml;
 pub use headline::headline;
 pub use json::json;
 pub use summary::{Entry, Summary};

@@ -31,7 +31,7 @@ pub(crate) fn round(value: f64, error: f64, most_digits: usize) -> (f64, f64) {
 /// A figure's value and error, as they are shown.
 pub(crate) fn shown(figure: &Figure) -> (f64, Option<f64>) {
     let (value, error) = round(figure.estimate.value, figure.estimate.spread(), figure.digits.into());
-    (value, figure.estimate.error().map(|_| error))
+    (value, figure.estimate.error().map(|_| error).or(figure.sampling_error.map(|error| to_digits(error, 2))))
 }
 
 /// The number in full, with `separator` between thousands.

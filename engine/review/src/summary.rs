@@ -27,7 +27,12 @@ impl Summary {
     pub fn new(figures: &Figures) -> Self {
         let entry = |figure: &cedant_value::Figure| {
             let (value, error) = shown(figure);
-            Entry { key: figure.key.clone(), value, error, is_simulated: figure.estimate.is_simulated() }
+            Entry {
+                key: figure.key.clone(),
+                value,
+                error,
+                is_simulated: figure.estimate.is_simulated() || error.is_some(),
+            }
         };
         Self { entries: figures.all.iter().map(entry).collect() }
     }

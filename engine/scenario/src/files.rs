@@ -28,9 +28,14 @@ impl Files for Disk {
 
 /// Files held by path.
 #[derive(Clone, Default)]
-pub struct Memory(BTreeMap<PathBuf, Vec<u8>>);
+pub struct Memory(BTreeMap<PathBuf, Vec<u8>>, Option<Arc<dyn Files>>);
 
 impl Memory {
+    /// Files that are not held are looked for in `others`.
+    pub fn over(others: Arc<dyn Files>) -> Self {
+        Self(BTreeMap::new(), Some(others))
+    }
+
     pub fn with(mut self, path: impl AsRef<Path>, bytes: impl Into<Vec<u8>>) -> Self {
         self.0.insert(tidy(path.as_ref()), bytes.into());
         self
@@ -38,8 +43,12 @@ impl Memory {
 }
 
 impl Files for Memory {
-    fn read(&self, path: &Path, _most: u64) -> io::Result<Vec<u8>> {
-        self.0.get(&tidy(path)).cloned().ok_or_else(|| io::ErrorKind::NotFound.into())
+    fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>> {
+        match (self.0.get(&tidy(path)), &self.1) {
+            (Some(bytes), _) => Ok(bytes.clone()),
+            (None, Some(others)) => others.read(path, most),
+            (None, None) => Err(io::ErrorKind::NotFound.into()),
+        }
     }
 }
 

@@ -8,7 +8,9 @@ use cedant_math::kernel;
 use cedant_math::law::{Discrete, Law};
 use cedant_math::stream::{BLOCK, LANES, Stream, Tile};
 use cedant_math::vectorised;
-use cedant_scenario::{Book, FixedClaim, Losses, Source};
+use cedant_scenario::{Book, FixedClaim, Losses, Simulation, Source};
+
+use crate::replay::Replay;
 
 /// Marks a claim with no known risk or no event.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -72,6 +74,8 @@ pub(crate) struct Tiles {
     bands: Tile,
     times: Tile,
     uniforms: Vec<f64>,
+    /// The length of a batch, while pilot years are being drawn.
+    pub pilot_batch: Option<usize>,
 }
 
 /// Blocks of up to eight claims, waiting to be drawn side by side.
@@ -109,11 +113,18 @@ pub(crate) struct Sampler {
     bands: Stream,
     /// The band that a claim from an exposure curve falls in.
     band_law: Option<Discrete>,
+    replay: Option<Replay>,
 }
 
 impl Sampler {
-    pub fn new(seed: u64, source: &Source, need: Need) -> Self {
-        let stream = |purpose: &str| Stream::new(seed, &[&source.name, purpose]);
+    pub fn new(simulation: &Simulation, source: &Source, need: Need) -> Self {
+        let stream = |purpose: &str| Stream::new(simulation.seed, &[&source.name, purpose]);
+        let replay = match &source.losses {
+            Losses::Listed(list) if list.is_sample => {
+                Some(Replay::new(stream("replay"), list.years(), simulation.years))
+            }
+            _ => None,
+        };
         let band_law = match &source.losses {
             Losses::Exposure { band_shares, .. } => {
                 Discrete::new((0..).map(f64::from).zip(band_shares.iter().copied()).collect()).ok()
@@ -127,6 +138,7 @@ impl Sampler {
             times: stream("times"),
             bands: stream("bands"),
             band_law,
+            replay,
         }
     }
 
@@ -147,7 +159,13 @@ impl Sampler {
             Losses::Drawn { count, severity: law } | Losses::Exposure { count, damage: law, .. } => {
                 job.counted(count, law, origins)
             }
-            Losses::Fixed(claims) => job.fixed(claims, origins),
+            Losses::Fixed(claims) => job.given(origins, |_| claims),
+            Losses::Listed(list) => {
+                let mut replay = self.replay.as_ref().map(|replay| replay.years(job.tiles.pilot_batch));
+                job.given(origins, |origin| {
+                    list.year(replay.as_mut().map_or(origin as usize % list.years(), |year| year(origin)))
+                });
+            }
         }
     }
 }
@@ -275,24 +293,34 @@ impl Job<'_> {
         }
     }
 
-    fn fixed(&mut self, fixed: &[FixedClaim], origins: &[u32]) {
-        self.draw.total.fill(fixed.iter().fold(0.0, |total, claim| total + claim.amount));
-        let (claims, uniforms) = (&mut self.draw.claims, &mut self.tiles.uniforms);
+    /// `claims_of` gives the claims of an origin year.
+    fn given<'c>(&mut self, origins: &[u32], mut claims_of: impl FnMut(u32) -> &'c [FixedClaim]) {
+        let (draw, uniforms) = (&mut *self.draw, &mut self.tiles.uniforms);
         let profiled = self.line.filter(|line| self.need.risks && !self.book.lines[*line].bands.is_empty());
-        uniforms.resize(fixed.len(), 0.0);
-        for (year, origin) in (0..).zip(origins).take_while(|_| self.need.floor < f64::INFINITY) {
-            if profiled.is_some() && fixed.iter().any(|claim| claim.risk.is_none()) {
+        for (year, origin) in (0..).zip(origins) {
+            let given = claims_of(*origin);
+            draw.total[year as usize] = given.iter().fold(0.0, |total, claim| total + claim.amount);
+            if self.line.is_none() {
+                draw.largest[year as usize] =
+                    given.iter().fold(0.0, |largest, claim| kernel::max(largest, claim.amount));
+            }
+            // A line's claims may need a band and a peril's events a time, but none needs both.
+            uniforms.resize(given.len(), 0.5);
+            if profiled.is_some() && given.iter().any(|claim| claim.risk.is_none()) {
                 self.sampler.bands.fill_sequence(*origin, 0, uniforms);
+            } else if self.need.times && given.iter().any(|claim| claim.time.is_nan() && claim.amount > self.need.floor)
+            {
+                self.sampler.times.fill_sequence(*origin, 0, uniforms);
             }
             for (claim, uniform) in
-                fixed.iter().zip(uniforms.iter()).filter(|(claim, _)| claim.amount > self.need.floor)
+                given.iter().zip(uniforms.iter()).filter(|(claim, _)| claim.amount > self.need.floor)
             {
                 let drawn = || profiled.map_or(NONE, |line| band(self.book, line, claim.amount, *uniform));
-                claims.year.push(year);
-                claims.amount.push(claim.amount);
-                claims.time.push(claim.time);
-                claims.risk.push(claim.risk.map_or_else(drawn, |risk| risk as u32));
-                claims.event.push(claim.event.map_or(NONE, |event| event as u32));
+                draw.claims.year.push(year);
+                draw.claims.amount.push(claim.amount);
+                draw.claims.time.push(if claim.time.is_nan() { *uniform } else { claim.time });
+                draw.claims.risk.push(claim.risk.map_or_else(drawn, |risk| risk as u32));
+                draw.claims.event.push(claim.event.map_or(NONE, |event| event as u32));
             }
         }
     }

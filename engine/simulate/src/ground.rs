@@ -44,11 +44,8 @@ impl Ground {
             }
             for cell in source.cells.clone() {
                 let (own, totals, claims) = (&book.cells[cell], &mut self.totals[cell], &mut self.claims[cell]);
-                if let Losses::Fixed(fixed) = &source.losses {
+                if source.line.is_some() && source.losses.given().is_some() {
                     let in_events = own.kind == CellKind::EventClaims;
-                    totals.fill(
-                        fixed.iter().filter(|claim| claim.event.is_some() == in_events).map(|claim| claim.amount).sum(),
-                    );
                     for claim in
                         (0..draw.claims.year.len()).filter(|claim| (draw.claims.event[*claim] != NONE) == in_events)
                     {
@@ -56,6 +53,16 @@ impl Ground {
                     }
                     for (event, year) in claims.event.iter_mut().zip(&claims.year).filter(|_| in_events) {
                         *event += year * book.events.len() as u32;
+                    }
+                    match &source.losses {
+                        Losses::Fixed(fixed) => totals.fill(
+                            fixed
+                                .iter()
+                                .filter(|claim| claim.event.is_some() == in_events)
+                                .map(|claim| claim.amount)
+                                .sum(),
+                        ),
+                        _ => scatter(totals, &claims.year, &claims.amount),
                     }
                     continue;
                 }

@@ -1,6 +1,6 @@
 //! The yearly columns that a simulation yields, and what is known of each before any year is drawn.
 
-use cedant_scenario::{Book, Premium, Principle, Programme, Rule, Treaty, TreatyKind};
+use cedant_scenario::{Book, Losses, Premium, Principle, Programme, Rule, Treaty, TreatyKind};
 
 pub type ColumnId = usize;
 
@@ -10,6 +10,10 @@ pub struct Column {
     pub tail_index: f64,
     /// It depends on how a group pairs its members' years, so its years are not independent of each other.
     pub paired: bool,
+    /// How often the run uses each year of a year loss table that it depends on. At least 1.
+    pub repeats: f64,
+    /// It depends on that table alone.
+    pub only_repeats: bool,
 }
 
 /// Columns that would always be equal are one column.
@@ -21,6 +25,7 @@ pub struct Layout {
     pub perils: Vec<PerilColumns>,
     pub groups: Vec<GroupColumns>,
     pub programmes: Vec<ProgrammeColumns>,
+    years: usize,
     /// The columns that are weighted sums of sources.
     pub(crate) sums: Vec<(ColumnId, Vec<(usize, f64)>)>,
 }
@@ -61,8 +66,8 @@ pub struct TreatyColumns {
 }
 
 impl Layout {
-    pub(crate) fn new(book: &Book, programmes: &[Programme]) -> Self {
-        let mut layout = Self::default();
+    pub(crate) fn new(book: &Book, programmes: &[Programme], years: usize) -> Self {
+        let mut layout = Self { years, ..Self::default() };
         let whole = |sources: &[usize]| sources.iter().map(|source| (*source, 1.0)).collect::<Vec<_>>();
         layout.gross = layout.sum(book, whole(&(0..book.sources.len()).collect::<Vec<_>>()));
         for line in 0..book.lines.len() {
@@ -73,7 +78,10 @@ impl Layout {
             layout.lines.push(column);
         }
         for (source, peril) in book.perils() {
-            let (gross, largest) = (layout.sum(book, whole(&[source])), layout.add(peril.losses.tail_index(), false));
+            let (gross, largest) = (
+                layout.sum(book, whole(&[source])),
+                layout.add(peril.losses.tail_index(), layout.traits(book, &[source])),
+            );
             layout.perils.push(PerilColumns { source, gross, largest });
         }
         for group in &book.groups {
@@ -81,7 +89,8 @@ impl Layout {
             let mut sources: Vec<usize> = group.members.iter().flat_map(|member| member.sources.clone()).collect();
             sources.sort_unstable();
             let sum = layout.sum(book, whole(&sources));
-            let comonotonic = layout.add(layout.columns[sum].tail_index, true);
+            let comonotonic =
+                layout.add(layout.columns[sum].tail_index, Column { paired: true, ..layout.columns[sum] });
             layout.groups.push(GroupColumns { members, sum, comonotonic });
         }
         for programme in programmes {
@@ -91,8 +100,24 @@ impl Layout {
         layout
     }
 
-    fn add(&mut self, tail_index: f64, paired: bool) -> ColumnId {
-        self.columns.push(Column { tail_index, paired });
+    /// A column that depends on these sources, but for its tail index.
+    fn traits(&self, book: &Book, sources: &[usize]) -> Column {
+        let losses = || {
+            sources
+                .iter()
+                .map(|source| &book.sources[*source].losses)
+                .filter(|losses| !matches!(losses, Losses::Fixed(_)))
+        };
+        let repeats = |losses: &Losses| match losses {
+            Losses::Listed(list) if list.is_sample => self.years as f64 / list.years() as f64,
+            _ => 1.0,
+        };
+        let (repeats, only_repeats) = (losses().map(repeats).fold(1.0, f64::max), losses().count() == 1);
+        Column { tail_index: f64::INFINITY, paired: !book.independent(sources), repeats, only_repeats }
+    }
+
+    fn add(&mut self, tail_index: f64, traits: Column) -> ColumnId {
+        self.columns.push(Column { tail_index, ..traits });
         self.columns.len() - 1
     }
 
@@ -101,7 +126,7 @@ impl Layout {
             let sources: Vec<usize> = terms.iter().map(|term| term.0).collect();
             let tail_index =
                 sources.iter().map(|source| book.sources[*source].losses.tail_index()).fold(f64::INFINITY, f64::min);
-            let column = self.add(tail_index, !book.independent(&sources));
+            let column = self.add(tail_index, self.traits(book, &sources));
             self.sums.push((column, terms));
             column
         })
@@ -113,31 +138,33 @@ impl Layout {
         let mut treaties = Vec::new();
         for (index, treaty) in programme.treaties.iter().enumerate() {
             let sources = programme.sources(book, index);
-            let paired = !book.independent(&sources);
+            let traits = self.traits(book, &sources);
             all_sources.extend(sources);
-            let eligible = self.add(tails.eligible(index, treaty.cells()), paired);
+            let eligible = self.add(tails.eligible(index, treaty.cells()), traits);
             let ceded_index =
                 if treaty.annual.limit.is_finite() { f64::INFINITY } else { self.columns[eligible].tail_index };
             let counts = matches!(treaty.premium, Premium::Priced { principle: Principle::SwissRe { .. }, .. });
             let sections = treaty.sections.iter().filter(|_| treaty.kind == TreatyKind::Multiline);
             treaties.push(TreatyColumns {
                 eligible,
-                ceded: if treaty.annual.is_none() { eligible } else { self.add(ceded_index, paired) },
-                reinstated: treaty.reinstatements.as_ref().map(|_| self.add(f64::INFINITY, paired)),
-                reaching: counts.then(|| self.add(f64::INFINITY, paired)),
+                ceded: if treaty.annual.is_none() { eligible } else { self.add(ceded_index, traits) },
+                reinstated: treaty.reinstatements.as_ref().map(|_| self.add(f64::INFINITY, traits)),
+                reaching: counts.then(|| self.add(f64::INFINITY, traits)),
                 sections: sections
-                    .map(|section| self.add(tails.eligible(index, section.cells.iter().copied()), paired))
+                    .map(|section| self.add(tails.eligible(index, section.cells.iter().copied()), traits))
                     .collect(),
             });
         }
+        all_sources.sort_unstable();
+        all_sources.dedup();
         let placed = programme.treaties.iter().zip(&treaties).filter(|(treaty, _)| treaty.placed > 0.0);
         let ceded_index =
             placed.map(|(_, columns)| self.columns[columns.ceded].tail_index).fold(f64::INFINITY, f64::min);
         let ceded = match programme.treaties.as_slice() {
             [only] if only.placed == 1.0 => treaties[0].ceded,
-            _ => self.add(ceded_index, !book.independent(&all_sources)),
+            _ => self.add(ceded_index, self.traits(book, &all_sources)),
         };
-        ProgrammeColumns { net: self.add(tails.net(), self.columns[self.gross].paired), ceded, treaties }
+        ProgrammeColumns { net: self.add(tails.net(), self.columns[self.gross]), ceded, treaties }
     }
 }
 

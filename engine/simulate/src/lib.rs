@@ -11,6 +11,7 @@ mod layout;
 mod listing;
 mod plan;
 mod reorder;
+mod replay;
 mod simulator;
 mod time_order;
 mod wiring;

@@ -46,7 +46,7 @@ impl Listing {
         let (plan, mut scratch) = (Plan::build(scenario, true), Scratch::default());
         for span in plan.spans().filter(|span| span.start < years.end && years.start < span.end) {
             let wanted = span.start.max(years.start)..span.end.min(years.end);
-            let reordered = Reordered::new(&plan, span, scenario.simulation.block);
+            let reordered = Reordered::new(&plan, span, None);
             for first in wanted.clone().step_by(plan.chunk_years) {
                 scratch.draw(&plan, &reordered, first..wanted.end.min(first + plan.chunk_years));
                 visit(Self::of_chunk(&plan, &mut scratch, first))?;

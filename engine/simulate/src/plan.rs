@@ -2,7 +2,7 @@
 
 use cedant_math::copula::Streams;
 use cedant_math::stream::Stream;
-use cedant_scenario::{Book, Losses, Scenario};
+use cedant_scenario::{Book, Losses, Scenario, Source};
 
 use crate::draw::{Need, Sampler};
 use crate::layout::Layout;
@@ -39,7 +39,11 @@ impl<'a> Plan<'a> {
         let (book, seed) = (&*scenario.book, scenario.simulation.seed);
         let wirings: Vec<_> =
             scenario.programmes.iter().map(|programme| wiring::wire(programme, book, listed)).collect();
-        let mut needs = vec![if listed { Need::EVERYTHING } else { Need::NOTHING }; book.sources.len()];
+        // The cells of a line's given years are totalled from their claims.
+        let is_whole =
+            |source: &Source| listed || (source.line.is_some() && matches!(source.losses, Losses::Listed(_)));
+        let mut needs: Vec<Need> =
+            book.sources.iter().map(|source| if is_whole(source) { Need::EVERYTHING } else { Need::NOTHING }).collect();
         for (programme, wirings) in scenario.programmes.iter().zip(&wirings) {
             programme
                 .treaties
@@ -65,8 +69,13 @@ impl<'a> Plan<'a> {
         });
         Self {
             scenario,
-            layout: Layout::new(book, &scenario.programmes),
-            samplers: book.sources.iter().zip(needs).map(|(source, need)| Sampler::new(seed, source, need)).collect(),
+            layout: Layout::new(book, &scenario.programmes, scenario.simulation.years),
+            samplers: book
+                .sources
+                .iter()
+                .zip(needs)
+                .map(|(source, need)| Sampler::new(&scenario.simulation, source, need))
+                .collect(),
             wirings,
             copula_streams: copula_streams.collect(),
             chunk_years,
@@ -93,7 +102,7 @@ fn span_years(scenario: &Scenario) -> usize {
 fn listed_a_year(losses: &Losses, floor: f64) -> f64 {
     match losses {
         _ if floor == f64::INFINITY => 0.0,
-        Losses::Drawn { count, severity } => count.mean() * severity.survival(floor),
+        Losses::Drawn { count, severity } if severity.effort() < 1e4 => count.mean() * severity.survival(floor),
         other => other.frequency(),
     }
 }

@@ -20,6 +20,7 @@ struct Drawn {
 
 pub(crate) struct Reordered {
     first: usize,
+    pilot_batch: Option<usize>,
     /// By source.
     sources: Vec<Option<Drawn>>,
     /// By group: the members' totals added rank by rank.
@@ -27,15 +28,16 @@ pub(crate) struct Reordered {
 }
 
 impl Reordered {
-    pub fn new(plan: &Plan, years: Range<usize>, block: usize) -> Self {
-        let (book, count) = (plan.book(), years.len());
+    /// The years of a pilot are reordered within its batches, and any others within blocks.
+    pub fn new(plan: &Plan, years: Range<usize>, pilot_batch: Option<usize>) -> Self {
+        let (book, count, block) = (plan.book(), years.len(), pilot_batch.unwrap_or(plan.scenario.simulation.block));
         let is_grouped = |source: usize| {
             book.groups.iter().flat_map(|group| &group.members).any(|member| member.sources.contains(&source))
         };
         let draw_all = || {
             (0..book.sources.len())
                 .into_par_iter()
-                .map(|source| is_grouped(source).then(|| draw(plan, source, years.clone())))
+                .map(|source| is_grouped(source).then(|| draw(plan, source, years.clone(), pilot_batch)))
                 .collect()
         };
         let score_all = || {
@@ -50,7 +52,7 @@ impl Reordered {
         };
         let (sources, targets) =
             if book.groups.is_empty() { (Vec::new(), Vec::new()) } else { rayon::join(draw_all, score_all) };
-        let mut reordered = Self { first: years.start, sources, comonotonic: Vec::new() };
+        let mut reordered = Self { first: years.start, pilot_batch, sources, comonotonic: Vec::new() };
         for (group, targets) in book.groups.iter().zip(targets) {
             let rank = |member: &Member| {
                 let totals = reordered.totals(plan, member, count);
@@ -97,6 +99,7 @@ impl Reordered {
             Some(drawn) => drawn.origins[within].iter().map(|origin| origin + self.first as u32).collect(),
             None => (years.start as u32..years.end as u32).collect(),
         };
+        tiles.pilot_batch = self.pilot_batch;
         sampler.draw(book, &book.sources[source], &origins, sampler.need, tiles, into);
     }
 }
@@ -127,12 +130,13 @@ fn piece_years(plan: &Plan) -> usize {
     plan.chunk_years.max(256)
 }
 
-fn draw(plan: &Plan, source: usize, years: Range<usize>) -> Drawn {
+fn draw(plan: &Plan, source: usize, years: Range<usize>, pilot_batch: Option<usize>) -> Drawn {
     let (book, sampler) = (plan.book(), &plan.samplers[source]);
     let need = if plan.carried[source] { sampler.need } else { Need::NOTHING };
     let all: Vec<u32> = (years.start as u32..years.end as u32).collect();
     let piece = |tiles: &mut Tiles, origins: &[u32]| {
         let (mut draw, mut starts) = (Draw::default(), Vec::new());
+        tiles.pilot_batch = pilot_batch;
         sampler.draw(book, &book.sources[source], origins, need, tiles, &mut draw);
         if need.floor < f64::INFINITY && book.sources[source].losses.frequency() > 0.0 {
             starts.resize(origins.len() + 1, 0);

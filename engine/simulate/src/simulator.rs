@@ -49,10 +49,19 @@ impl<'a> Simulator<'a> {
         Self { plan, idle: Mutex::default() }
     }
 
-    /// Simulates `years`, which start on a block. Dependence reorders within blocks of `block` years.
-    pub fn fill(&self, years: Range<usize>, block: usize, span: &mut Span) {
+    /// Simulates `years`, which start on a block.
+    pub fn fill(&self, years: Range<usize>, span: &mut Span) {
+        self.simulate(years, None, span);
+    }
+
+    /// Simulates the first years again, as batches that are independent of each other.
+    pub fn fill_pilot(&self, batches: usize, batch: usize, span: &mut Span) {
+        self.simulate(0..batches * batch, Some(batch), span);
+    }
+
+    fn simulate(&self, years: Range<usize>, pilot_batch: Option<usize>, span: &mut Span) {
         let (plan, length) = (self.plan, self.plan.chunk_years);
-        let reordered = Reordered::new(plan, years.clone(), block);
+        let reordered = Reordered::new(plan, years.clone(), pilot_batch);
         span.years = years.clone();
         span.columns.resize_with(span.columns.len().max(plan.layout.columns.len()), Vec::new);
         let mut chunks: Vec<Vec<&mut [f64]>> = years.clone().step_by(length).map(|_| Vec::new()).collect();
@@ -80,7 +89,7 @@ impl<'a> Simulator<'a> {
     pub fn year_at_rank(&self, column: ColumnId, rank: usize) -> usize {
         let (mut span, mut top) = (Span::default(), Vec::new());
         for years in self.plan.spans() {
-            self.fill(years.clone(), self.plan.scenario.simulation.block, &mut span);
+            self.fill(years.clone(), &mut span);
             top.extend(span.columns[column].iter().copied().zip(years.clone()));
             if top.len() >= 2 * rank || years.end == self.plan.scenario.simulation.years {
                 let last = rank.clamp(1, top.len()) - 1;

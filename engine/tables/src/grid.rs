@@ -10,6 +10,20 @@ pub enum Cell<'a> {
     Date(Date),
 }
 
+impl<'a> Cell<'a> {
+    /// Something to hash that equal cells share. A blank has none.
+    pub fn key(self) -> Option<(u64, &'a str)> {
+        match self {
+            Self::Blank => None,
+            Self::Text(text) => Some((0, text)),
+            Self::Number(number) => Some((number.to_bits(), "")),
+            Self::Date(Date { year, month, day }) => {
+                Some(((year as u64) << 16 | u64::from(month) << 8 | u64::from(day), "date"))
+            }
+        }
+    }
+}
+
 impl std::fmt::Display for Cell<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
@@ -103,8 +117,11 @@ impl Grid {
             let known = self.filled(row).filter(|(_, cell)| landmarks.contains(&heading_key(&cell.to_string())));
             (known.count(), self.filled(row).count())
         };
-        // Of equals, `max_by_key` takes the last, and the header is the first.
-        (0..self.height().min(100)).rev().map(|row| (row, merit(row))).max_by_key(|(_, merit)| *merit)
+        let mut rows = (0..self.height().min(100)).map(|row| (row, merit(row)));
+        let best = rows.clone().map(|(_, merit)| merit).max()?;
+        // With no landmark to go by, a header may still have a blank corner.
+        let is_nearly_full = |cells: usize| best.0 == 0 && cells > 1 && cells + 1 == best.1;
+        rows.find(|(_, merit)| *merit == best || is_nearly_full(merit.1))
     }
 }
 

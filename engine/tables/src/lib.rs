@@ -6,6 +6,7 @@ mod delimited;
 mod grid;
 mod number;
 mod parquet;
+mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -15,6 +16,7 @@ mod write;
 
 pub use date::{Date, DateOrder};
 pub use grid::{Cell, heading_key};
+pub use sheet::{Entry, Sheet, workbook};
 pub use table::{Dates, Options, Table};
 pub use text::decode;
 pub use write::{ParquetFile, Values};

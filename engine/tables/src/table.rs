@@ -156,7 +156,10 @@ impl Table {
 
     /// Keeps the rows that have this value in this column, whatever its case.
     pub fn select(&mut self, column: usize, value: &str) {
-        self.rows.retain(|row| self.grid.cell(*row, column).to_string().eq_ignore_ascii_case(value));
+        self.rows.retain(|row| match self.grid.cell(*row, column) {
+            Cell::Text(text) => text.eq_ignore_ascii_case(value),
+            other => other.to_string() == value,
+        });
     }
 
     /// A fault in one cell, which is quoted before `problem`.

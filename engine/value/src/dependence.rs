@@ -51,10 +51,11 @@ pub(crate) fn add(outcome: &Outcome, figures: &mut Figures) {
         if varying > 1 && dhaene.exists() {
             figures.add(format!("{key}.dhaene"), dhaene);
         } else {
-            figures.warn(
-                &format!("{key}.dhaene"),
-                "left out, because it needs members that vary and no infinite variance",
-            );
+            let heavy = members.iter().find(|(_, column)| !readings[**column].sd.exists());
+            let reason = heavy.map_or("fewer than two members vary".to_owned(), |(member, _)| {
+                format!("the variance of `{}` is infinite", member.name)
+            });
+            figures.warn(&format!("{key}.dhaene"), format!("left out, because {reason}"));
         }
         for period in &plan.scenario.simulation.return_periods {
             let alone: Estimate = columns.members.iter().map(|member| readings[*member].var(*period)).sum();

@@ -9,10 +9,11 @@ use cedant_scenario::Scenario;
 use cedant_simulate::{Column, Plan, Simulator, Span};
 
 use crate::account::{Account, AccountColumns};
+use crate::burning::{self, BurningCost};
 use crate::estimate::BATCHES;
 use crate::exact::{self, Exact};
 use crate::gauge::{Gauges, Readings, Requests};
-use crate::{Estimate, Figures, dependence, losses, pilot, price, table, treaties};
+use crate::{Estimate, Figures, dependence, losses, pilot, studies, table, treaties};
 
 /// Years that take more memory than this are simulated again instead of kept.
 const KEPT_BYTES: usize = 256 << 20;
@@ -46,6 +47,7 @@ pub(crate) struct Outcome<'a> {
     pub account_columns: AccountColumns,
     /// By programme and treaty.
     pub accounts: Vec<Vec<Account>>,
+    pub burning: Vec<Vec<Option<BurningCost>>>,
     /// The start of the run, for rank correlations.
     pub opening: Span,
 }
@@ -70,9 +72,8 @@ fn simulate<'a>(plan: &'a Plan<'a>, observer: &mut dyn Observer) -> io::Result<O
     let needs_prices = !second.is_empty() || observer.wants_years();
     let (mut first, mut second) = (Gauges::new(first, &columns, simulation), Gauges::new(second, &columns, simulation));
 
-    let stated = |treaties: &[_]| treaties.iter().map(|treaty| price::stated(treaty).map(Estimate::from)).collect();
-    let stated: Option<Vec<Vec<Estimate>>> =
-        scenario.programmes.iter().map(|programme| stated(&programme.treaties)).collect();
+    let burning = burning::of_scenario(scenario);
+    let stated = treaties::stated_prices(plan, &burning);
     let has_second_pass = needs_prices && stated.is_none();
     let keeps = has_second_pass && simulation.years * columns.len() * size_of::<f64>() <= KEPT_BYTES;
     let total = simulation.years * if has_second_pass && !keeps { 2 } else { 1 };
@@ -84,7 +85,7 @@ fn simulate<'a>(plan: &'a Plan<'a>, observer: &mut dyn Observer) -> io::Result<O
 
     let (mut kept, mut span) = (Vec::new(), Span::default());
     for years in plan.spans() {
-        simulator.fill(years, simulation.block, &mut span);
+        simulator.fill(years, &mut span);
         first.add(&span);
         if let Some(prices) = &stated {
             settle(&mut span, prices, observer)?;
@@ -96,11 +97,11 @@ fn simulate<'a>(plan: &'a Plan<'a>, observer: &mut dyn Observer) -> io::Result<O
     }
     let mut pilot = pilot_years(plan, &simulator, &kept[0], span);
     let first = first.finish(&pilot);
-    let prices = treaties::prices(plan, &first);
+    let prices = treaties::prices(plan, &first, &burning);
     for (index, years) in plan.spans().enumerate().filter(|_| has_second_pass) {
         if index >= kept.len().min(if keeps { usize::MAX } else { 1 }) {
             kept.resize_with(2, Span::default);
-            simulator.fill(years.clone(), simulation.block, &mut kept[1]);
+            simulator.fill(years.clone(), &mut kept[1]);
         }
         settle(&mut kept[if keeps { index } else { index.min(1) }], &prices, observer)?;
         observer.progress(if keeps { 0 } else { years.len() }, total);
@@ -108,14 +109,15 @@ fn simulate<'a>(plan: &'a Plan<'a>, observer: &mut dyn Observer) -> io::Result<O
     account_columns.extend(plan, &prices, &mut pilot);
     let second = second.finish(&pilot);
     let accounts = treaties::accounts(plan, &prices, &account_columns, &first, &second);
-    Ok(Outcome { plan, first, second, account_columns, accounts, opening: kept.swap_remove(0) })
+    Ok(Outcome { plan, first, second, account_columns, accounts, burning, opening: kept.swap_remove(0) })
 }
 
 /// The first years, reordered within batches. Where nothing is reordered they are the run's own.
 fn pilot_years(plan: &Plan, simulator: &Simulator, opening: &Span, mut spare: Span) -> Span {
     let batch = pilot::batch_years(&plan.scenario.simulation);
     let years = batch * BATCHES;
-    if plan.book().groups.is_empty() && years <= opening.years.len() {
+    if plan.layout.columns.iter().all(|column| !column.paired && column.repeats == 1.0) && years <= opening.years.len()
+    {
         spare.columns.resize_with(plan.layout.columns.len(), Vec::new);
         for (column, own) in spare.columns.iter_mut().zip(&opening.columns) {
             column.clear();
@@ -123,7 +125,7 @@ fn pilot_years(plan: &Plan, simulator: &Simulator, opening: &Span, mut spare: Sp
         }
         spare.years = 0..years;
     } else {
-        simulator.fill(0..years, batch, &mut spare);
+        simulator.fill_pilot(BATCHES, batch, &mut spare);
     }
     spare
 }
@@ -137,5 +139,6 @@ fn figures(outcome: &Outcome, exact: &[Vec<Exact>]) -> Figures {
         losses::add_programme(outcome, index, &mut figures);
         treaties::add(outcome, index, exact, &mut figures);
     }
+    studies::add(outcome.plan.scenario, &mut figures);
     figures
 }

@@ -1,5 +1,7 @@
 //! Figures: everything that a run computes, each under a dotted key.
 
+use cedant_tables::{Entry, Sheet};
+
 use crate::Estimate;
 
 /// Digits of a value that is exact but for floating-point rounding.
@@ -11,12 +13,22 @@ pub struct Figure {
     pub estimate: Estimate,
     /// The most significant digits that its method can vouch for.
     pub digits: u8,
+    /// The standard error of a parameter that was fitted to data. It owes nothing to the simulation.
+    pub sampling_error: Option<f64>,
+}
+
+impl Figure {
+    pub fn error(&self) -> Option<f64> {
+        self.estimate.error().or(self.sampling_error)
+    }
 }
 
 /// Figures in a stable order, with the warnings that go with them.
 #[derive(Clone, Debug, Default)]
 pub struct Figures {
     pub all: Vec<Figure>,
+    /// Small tables that go with them.
+    pub sheets: Vec<Sheet>,
     /// Each warning with the keys that it is about, so that one reason is given once.
     warnings: Vec<(String, Vec<String>)>,
 }
@@ -32,12 +44,31 @@ impl Figures {
         // Adding zero turns a negative zero into a plain one.
         estimate.value += 0.0;
         if estimate.exists() {
-            self.all.push(Figure { key: key.into(), estimate, digits });
+            self.all.push(Figure { key: key.into(), estimate, digits, sampling_error: None });
         }
     }
 
-    pub fn get(&self, key: &str) -> Option<&Estimate> {
-        self.all.iter().find(|figure| figure.key == key).map(|figure| &figure.estimate)
+    /// Adds a row to the sheet called `name`, which the first row creates.
+    pub fn add_row<const N: usize>(&mut self, name: &str, row: [(&str, Entry); N]) {
+        if self.sheet(name).is_none() {
+            self.sheets.push(Sheet {
+                name: name.to_owned(),
+                headings: row.iter().map(|(heading, _)| (*heading).to_owned()).collect(),
+                rows: Vec::new(),
+            });
+        }
+        self.sheets
+            .iter_mut()
+            .filter(|sheet| sheet.name == name)
+            .for_each(|sheet| sheet.rows.push(row.iter().map(|(_, entry)| entry.clone()).collect()));
+    }
+
+    pub fn sheet(&self, name: &str) -> Option<&Sheet> {
+        self.sheets.iter().find(|sheet| sheet.name == name)
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Figure> {
+        self.all.iter().find(|figure| figure.key == key)
     }
 
     /// Warns about the figures under `key`, or about the whole run if it is empty.

@@ -67,8 +67,8 @@ impl Gauges {
                 id,
                 column: columns[id],
                 moments: Moments::default(),
-                largest: shortest.map(|period| Largest::new(years, period)),
-                all: request.distortion.map(|_| Largest::new(years, 1.0)),
+                largest: shortest.map(|period| Largest::new(years, columns[id].repeats, period)),
+                all: request.distortion.map(|_| Largest::new(years, 1.0, 1.0)),
                 exceeding: vec![0; request.thresholds.len()],
                 request,
             })
@@ -95,8 +95,9 @@ impl Gauges {
 
 impl Gauge {
     fn read(self, simulation: &Simulation, pilot: &Span) -> Reading {
-        let Self { moments, column: Column { tail_index, paired }, .. } = self;
-        let (pilot, years) = (Pilot { years: &pilot.columns[self.id], paired }, simulation.years as f64);
+        let Self { moments, column, .. } = self;
+        let tail_index = column.tail_index;
+        let (pilot, years) = (Pilot { years: &pilot.columns[self.id], column }, simulation.years as f64);
         let (mean, sd) = (moments.mean(), moments.sd());
 
         let longest = Pilot::longest_period(simulation);

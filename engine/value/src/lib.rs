@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod account;
+mod burning;
 mod dependence;
 mod estimate;
 mod evaluate;
@@ -14,6 +15,7 @@ mod gauge;
 mod losses;
 mod pilot;
 mod price;
+mod studies;
 mod table;
 mod treaties;
 

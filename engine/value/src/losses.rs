@@ -105,6 +105,11 @@ pub(crate) fn add_gross(outcome: &Outcome, figures: &mut Figures) {
         Some(periods.join(", ")).filter(|list| !list.is_empty())
     };
     let years = simulation.years;
+    let is_split = plan.layout.columns[plan.layout.gross].paired && years > simulation.block;
+    if let Some(periods) = listed(&|period| is_split && period <= years && period * FEW_YEARS > simulation.block) {
+        let block = simulation.block;
+        figures.warn("", format!("dependence within blocks of {block} years distorts these return periods, so raise simulation.block: {periods}"));
+    }
     if let Some(periods) = listed(&|period| period > years) {
         figures.warn("", format!("return periods beyond the {years} years run are left out: {periods}"));
     }

@@ -4,10 +4,11 @@
 //! members were independent, whatever their copula. The usual formulas then overstate or understate the error. So
 //! the first years are simulated again with the reordering confined to small batches. Those are independent, and
 //! the spread of a statistic's influence between them, against its spread between years, is the correction.
-//! The same batches tell how the errors of two statistics move together.
+//! The replayed years of a year loss table are corrected for in the same way. The same batches tell how the errors of two statistics move together.
 
 use cedant_math::vectorised;
 use cedant_scenario::Simulation;
+use cedant_simulate::Column;
 
 use crate::estimate::{BATCHES, Estimate, Noise};
 
@@ -22,7 +23,7 @@ pub(crate) fn batch_years(simulation: &Simulation) -> usize {
 #[derive(Clone, Copy)]
 pub(crate) struct Pilot<'a> {
     pub years: &'a [f64],
-    pub paired: bool,
+    pub column: Column,
 }
 
 impl Pilot<'_> {
@@ -46,6 +47,8 @@ impl Pilot<'_> {
     }
 
     fn scale(self, value: f64, error: f64, sums: Noise, squares: f64) -> Estimate {
+        let Column { paired, repeats, only_repeats, .. } = self.column;
+        let only_repeats = only_repeats && !paired;
         let total: f64 = sums.iter().sum();
         let noise = sums.map(|sum| sum - total / BATCHES as f64);
         let length = |noise: &Noise| noise.iter().map(|batch| batch * batch).sum::<f64>().sqrt();
@@ -53,9 +56,17 @@ impl Pilot<'_> {
         let is_informative = length(&noise) > 0.0 && between_years > 1e-6 * squares.sqrt();
         if !is_informative {
             // Too rare for the pilot to have seen.
-            return Estimate::with_error(value, error);
+            return Estimate::with_error(value, error * repeats.sqrt());
         }
-        let error = if self.paired { error * length(&noise) / between_years } else { error };
+        let batch = (self.years.len() / BATCHES) as f64;
+        let error = match only_repeats {
+            true => error * repeats.sqrt(),
+            // Repeats beyond the length of a batch are taken to add nothing at all.
+            false if paired || repeats > 1.0 => {
+                error * length(&noise) / between_years * (repeats / batch).max(1.0).sqrt()
+            }
+            false => error,
+        };
         let factor = error / length(&noise);
         Estimate::simulated(value, error, noise.map(|batch| batch * factor))
     }

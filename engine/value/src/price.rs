@@ -32,7 +32,7 @@ pub(crate) fn stated(treaty: &Treaty) -> Option<f64> {
 
 /// The premium for 100%.
 pub(crate) fn premium(treaty: &Treaty, recoveries: &Recoveries) -> Estimate {
-    let Premium::Priced { principle, minimum } = treaty.premium else {
+    let Premium::Priced { principle, minimum, .. } = treaty.premium else {
         return stated(treaty).map_or(Estimate::MISSING, Estimate::from);
     };
     let Recoveries { mean, sd, quantile, distorted, reaching, reinstated } = recoveries;

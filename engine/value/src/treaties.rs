@@ -1,9 +1,10 @@
 //! The figures of each treaty.
 
-use cedant_scenario::{Commission, Losses, Premium, Principle, Treaty, TreatyKind};
+use cedant_scenario::{Basis, Commission, Losses, Premium, Principle, Treaty, TreatyKind};
 use cedant_simulate::{Plan, TreatyColumns};
 
 use crate::account::{Account, AccountColumns};
+use crate::burning::BurningCost;
 use crate::evaluate::Outcome;
 use crate::exact::Exact;
 use crate::gauge::{Readings, Requests};
@@ -64,9 +65,24 @@ fn reinstated(columns: &TreatyColumns, readings: &Readings) -> Estimate {
     columns.reinstated.map_or(0.0.into(), |column| readings[column].mean.clone())
 }
 
+fn stated_price(treaty: &Treaty, burning: &Option<BurningCost>) -> Option<Estimate> {
+    match (&treaty.premium, burning) {
+        (Premium::Priced { basis: Basis::BurningCost { .. }, .. }, Some(burning)) => {
+            Some(price::premium(treaty, &burning.recoveries))
+        }
+        _ => price::stated(treaty).map(Estimate::from),
+    }
+}
+
+/// Each treaty's premium for 100%, if none of them has to wait for the simulation.
+pub(crate) fn stated_prices(plan: &Plan, burning: &[Vec<Option<BurningCost>>]) -> Option<Vec<Vec<Estimate>>> {
+    let prices = by_treaty(plan, |[index, position], treaty, _| stated_price(treaty, &burning[index][position]));
+    prices.into_iter().map(|of_programme| of_programme.into_iter().collect()).collect()
+}
+
 /// Each treaty's premium for 100%.
-pub(crate) fn prices(plan: &Plan, readings: &Readings) -> Vec<Vec<Estimate>> {
-    by_treaty(plan, |_, treaty, columns| {
+pub(crate) fn prices(plan: &Plan, readings: &Readings, burning: &[Vec<Option<BurningCost>>]) -> Vec<Vec<Estimate>> {
+    by_treaty(plan, |[index, position], treaty, columns| {
         let ceded = &readings[columns.ceded];
         let recoveries = Recoveries {
             mean: ceded.mean.clone(),
@@ -81,7 +97,7 @@ pub(crate) fn prices(plan: &Plan, readings: &Readings) -> Vec<Vec<Estimate>> {
             reaching: columns.reaching.map_or(Estimate::MISSING, |column| readings[column].mean.clone()),
             reinstated: reinstated(columns, readings),
         };
-        price::premium(treaty, &recoveries)
+        stated_price(treaty, &burning[index][position]).unwrap_or_else(|| price::premium(treaty, &recoveries))
     })
 }
 
@@ -136,6 +152,7 @@ pub(crate) fn add(outcome: &Outcome, index: usize, exact: &[Exact], figures: &mu
             }
         }
 
+        outcome.burning[index][position].iter().for_each(|burning| burning.add(&key, treaty, figures));
         let exact = &exact[position];
         figures.add_to_digits(format!("{key}.exact.mean"), exact.mean * treaty.placed, exact.digits);
         figures.add_to_digits(format!("{key}.exact.sd"), exact.sd * treaty.placed, exact.digits);

@@ -1,6 +1,7 @@
 //! The command line. Each command has a file.
 
 mod check;
+mod fit;
 mod run;
 mod terminal;
 mod trace;
@@ -40,6 +41,8 @@ enum Command {
     Verify(verify::Verify),
     /// Show one simulated year, claim by claim and treaty by treaty
     Trace(trace::Trace),
+    /// Fit laws to a claims file, and print TOML to paste
+    Fit(fit::Fit),
     /// Print the JSON schema of a scenario
     Schema,
 }
@@ -114,6 +117,7 @@ fn start(cli: Cli) -> Result<Exit, Error> {
             Command::Check(command) => command.execute(),
             Command::Verify(command) => command.execute(),
             Command::Trace(command) => command.execute(),
+            Command::Fit(command) => command.execute(),
             Command::Schema => terminal::print(&cedant_scenario::schema_text()).map(|()| Exit::Done),
         }
     })

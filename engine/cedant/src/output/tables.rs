@@ -19,7 +19,7 @@ pub(crate) fn append_years(file: &mut ParquetFile, first: usize, columns: &[(Str
 pub(crate) fn write_figures(file: &mut ParquetFile, figures: &Figures) -> io::Result<()> {
     let keys: Vec<_> = figures.all.iter().map(|figure| Some(figure.key.as_str())).collect();
     let (values, errors): (Vec<_>, Vec<_>) =
-        figures.all.iter().map(|figure| (figure.estimate.value, figure.estimate.error())).unzip();
+        figures.all.iter().map(|figure| (figure.estimate.value, figure.error())).unzip();
     file.append([
         ("key", Values::Texts(&keys)),
         ("value", Values::Numbers(&values)),

@@ -30,6 +30,14 @@ impl Family for Beta {
         }
     }
 
+    fn least_tail(&self) -> f64 {
+        ScoreTable::LEAST_TAIL
+    }
+
+    fn effort(&self) -> f64 {
+        5.0
+    }
+
     fn invert(&self, probabilities: &mut [f64]) {
         let max = self.max;
         self.logit.invert(probabilities);

@@ -60,8 +60,10 @@ impl Discrete {
     pub fn values(&self) -> &[f64] {
         &self.values
     }
+}
 
-    pub(super) fn layer_integrals(&self, a: f64, b: f64) -> [f64; 2] {
+impl Family for Discrete {
+    fn layer_integrals(&self, a: f64, b: f64) -> Option<[f64; 2]> {
         let first = self.values.partition_point(|value| *value <= a);
         let (mut sums, mut reached) = ([0.0; 2], a);
         for row in first..self.values.len() {
@@ -73,11 +75,9 @@ impl Discrete {
                 break;
             }
         }
-        sums
+        Some(sums)
     }
-}
 
-impl Family for Discrete {
     fn survival(&self, x: f64) -> f64 {
         self.values.partition_point(|value| *value <= x).checked_sub(1).map_or(1.0, |row| self.beyond[row])
     }
@@ -93,7 +93,7 @@ impl Family for Discrete {
         (self.values[0], self.values[self.values.len() - 1])
     }
 
-    fn as_discrete(&self) -> Option<&Discrete> {
-        Some(self)
+    fn atoms(&self) -> &[f64] {
+        &self.values
     }
 }

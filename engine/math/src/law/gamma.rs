@@ -33,6 +33,14 @@ impl Family for Gamma {
         if x <= 0.0 { 1.0 } else { gamma_tails(self.shape, libm::log(x / self.scale)).above }
     }
 
+    fn least_tail(&self) -> f64 {
+        ScoreTable::LEAST_TAIL
+    }
+
+    fn effort(&self) -> f64 {
+        5.0
+    }
+
     fn invert(&self, probabilities: &mut [f64]) {
         let scale = self.scale;
         self.logarithm.invert(probabilities);

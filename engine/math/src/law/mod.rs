@@ -4,6 +4,7 @@ mod beta;
 mod burr;
 mod curve;
 mod discrete;
+mod events;
 mod gamma;
 mod gpd;
 mod lognormal;
@@ -23,6 +24,7 @@ pub use beta::Beta;
 pub use burr::Burr;
 pub use curve::Curve;
 pub use discrete::Discrete;
+pub use events::{Event, Events};
 pub use gamma::Gamma;
 pub use gpd::Gpd;
 pub use lognormal::Lognormal;
@@ -58,9 +60,24 @@ pub trait Family: Debug + Send + Sync {
         &[]
     }
 
-    /// The law as a list of values, if it is one.
-    fn as_discrete(&self) -> Option<&Discrete> {
+    /// The amounts that have a probability of their own, if it is a list of values.
+    fn atoms(&self) -> &[f64] {
+        &[]
+    }
+
+    /// [`Law::layer_integrals`] between finite bounds, if quadrature is not the way to get them.
+    fn layer_integrals(&self, _a: f64, _b: f64) -> Option<[f64; 2]> {
         None
+    }
+
+    /// The cost of a narrow layer's integrals, where a law with a closed form costs 1.
+    fn effort(&self) -> f64 {
+        1.0
+    }
+
+    /// The least probability that it can be truncated to and still be drawn from accurately.
+    fn least_tail(&self) -> f64 {
+        1e-250
     }
 }
 
@@ -109,7 +126,8 @@ impl Law {
     /// The law conditioned on being above `low` and at most `high`.
     pub fn truncated(self, low: f64, high: f64) -> Result<Self, Invalid> {
         let kept = self.survival(low) - self.survival(high);
-        require(kept >= 1e-12, "the truncation leaves no probability to draw from")?;
+        let least = self.parts.iter().map(|(_, part)| part.least_tail()).fold(1e-12 * self.survival(low), f64::max);
+        require(kept >= least, "the truncation leaves no probability to draw from")?;
         Self::mixture(self.parts.iter().filter_map(|(weight, part)| {
             let share = part.survival(low) - part.survival(high);
             (share >= 1e-14 * kept).then(|| (weight * share, Self { parts: vec![(1.0, part.truncated(low, high))] }))
@@ -183,6 +201,11 @@ impl Law {
     /// Moments of this order and above are infinite.
     pub fn tail_index(&self) -> f64 {
         self.parts.iter().map(|(_, part)| part.tail_index()).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The cost of a narrow layer's integrals, where a law with a closed form costs 1.
+    pub fn effort(&self) -> f64 {
+        self.parts.iter().map(|(_, part)| part.effort()).sum()
     }
 
     /// The amounts that are drawn with a probability of their own.

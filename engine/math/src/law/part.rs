@@ -60,7 +60,7 @@ impl Part {
 
     pub fn draw(&self, uniforms: &mut [f64]) {
         let Self { scale, low, high, from, to, .. } = *self;
-        let truncated = from - to < 1.0;
+        let truncated = from < 1.0 || to > 0.0;
         if truncated {
             let below_from = from.next_down();
             simd::map(uniforms, move |uniform| kernel::min(to + uniform * (from - to), below_from));
@@ -83,9 +83,17 @@ impl Part {
         if self.high.is_finite() { f64::INFINITY } else { self.family.tail_index() }
     }
 
+    pub fn effort(&self) -> f64 {
+        self.family.effort()
+    }
+
+    pub fn least_tail(&self) -> f64 {
+        self.family.least_tail()
+    }
+
     pub fn atoms(&self) -> impl Iterator<Item = f64> {
-        let listed = self.family.as_discrete().map_or(&[][..], |discrete| discrete.values());
-        let inside = listed.iter().map(|value| value * self.scale).filter(|x| (self.low..self.high).contains(x));
+        let inside =
+            self.family.atoms().iter().map(|value| value * self.scale).filter(|x| (self.low..self.high).contains(x));
         inside.chain((self.high.is_finite() && self.survival(self.high.next_down()) > 1e-9).then_some(self.high))
     }
 
@@ -110,8 +118,7 @@ impl Part {
         let add = |sums: &mut [f64; 2], start: f64, [plain, weighted]: [f64; 2]| {
             *sums = [sums[0] + plain, sums[1] + weighted + (start - a) * plain];
         };
-        if let Some(discrete) = self.family.as_discrete() {
-            let [plain, weighted] = discrete.layer_integrals(reached / self.scale, b / self.scale);
+        if let Some([plain, weighted]) = self.family.layer_integrals(reached / self.scale, b / self.scale) {
             let (width, mass) = (b - reached, self.from - self.to);
             let plain = (plain * self.scale - self.to * width) / mass;
             let weighted = (weighted * self.scale * self.scale - self.to * 0.5 * width * width) / mass;

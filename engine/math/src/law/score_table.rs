@@ -20,6 +20,8 @@ impl std::fmt::Debug for ScoreTable {
 }
 
 impl ScoreTable {
+    pub const LEAST_TAIL: f64 = 1e-12;
+
     /// `centre` is a guess at the median on the scale of `tails`.
     pub fn new(tails: impl Fn(f64) -> Tails + Copy, centre: f64) -> Self {
         let half = (REACH * STEPS_PER_UNIT) as usize;

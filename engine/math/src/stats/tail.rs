@@ -15,6 +15,8 @@ pub struct TailPoint {
 #[derive(Clone, Debug)]
 pub struct Largest {
     size: usize,
+    /// How many times over each value may have been repeated.
+    repeats: f64,
     wanted: usize,
     /// All the values above `floor`. Any others among the wanted ones equal it.
     kept: Vec<f64>,
@@ -31,12 +33,12 @@ struct Ranks {
 }
 
 impl Ranks {
-    fn new(size: usize, period: f64) -> Self {
+    fn new(size: usize, repeats: f64, period: f64) -> Self {
         let rank = (size as f64 / period).max(1.0);
         let deviation = (rank * (1.0 - 1.0 / period)).sqrt();
         let within = |rank: f64| (rank as usize).clamp(1, size);
         // In the far tail a wide window would reach the very largest values and overstate the slope.
-        let reach = (2.0 * deviation).min(0.5 * rank).max(1.0);
+        let reach = (2.0 * deviation * repeats.sqrt()).min(0.5 * rank).max(repeats);
         Self {
             around: [within(rank.floor()), within(rank.ceil())],
             window: [within((rank - reach).round()), within((rank + reach).round())],
@@ -46,10 +48,10 @@ impl Ranks {
 }
 
 impl Largest {
-    /// Keeps what return periods from `shortest` up need.
-    pub fn new(size: usize, shortest: f64) -> Self {
-        let ranks = Ranks::new(size, shortest);
-        Self { size, wanted: ranks.window[1].max(ranks.around[1]), kept: Vec::new(), floor: f64::NEG_INFINITY }
+    /// Keeps what return periods from `shortest` up need. Errors are given as if no value were repeated.
+    pub fn new(size: usize, repeats: f64, shortest: f64) -> Self {
+        let ranks = Ranks::new(size, repeats, shortest);
+        Self { size, repeats, wanted: ranks.window[1].max(ranks.around[1]), kept: Vec::new(), floor: f64::NEG_INFINITY }
     }
 
     pub fn add(&mut self, values: &[f64]) {
@@ -83,7 +85,7 @@ impl Largest {
     /// Of N values, the quantile at period T is the (N / T)-th largest, interpolated in return period, and the tail
     /// mean is that of the quantile and all larger values. No period is shorter than the one given at the start.
     pub fn points(mut self, periods: &[f64]) -> Vec<TailPoint> {
-        let all: Vec<Ranks> = periods.iter().map(|period| Ranks::new(self.size, *period)).collect();
+        let all: Vec<Ranks> = periods.iter().map(|period| Ranks::new(self.size, self.repeats, *period)).collect();
         let mut needed: Vec<usize> =
             all.iter().flat_map(|ranks| ranks.around.into_iter().chain(ranks.window)).collect();
         needed.sort_unstable();
@@ -135,7 +137,7 @@ mod tests {
     use crate::assert_close;
 
     fn points(values: &[f64], periods: &[f64]) -> Vec<TailPoint> {
-        let mut largest = Largest::new(values.len(), periods[0]);
+        let mut largest = Largest::new(values.len(), 1.0, periods[0]);
         values.chunks(777).for_each(|piece| largest.add(piece));
         largest.points(periods)
     }

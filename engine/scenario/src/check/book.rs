@@ -3,27 +3,22 @@
 //! A faulty entry is replaced by an empty one, so that its name can still be found and the rest checked.
 
 use super::table::{self, Heading, Wanted};
-use super::{At, dependence, source};
+use super::{At, dependence, fit, reserve, source};
 use crate::format::{self, Named, Rate};
-use crate::{Book, Cell, CellKind, Line, Losses, Risk, Source};
+use crate::{Book, Cell, CellKind, FixedClaim, Line, Losses, Risk, Simulation, Source, Studies};
 
-pub(super) fn check(at: &At, written: &format::Scenario) -> Book {
+pub(super) fn check(at: &At, written: &format::Scenario, studies: &Studies, simulation: &Simulation) -> Book {
     let mut book = Book::default();
     for (name, line) in &written.lines {
-        add_line(&at.child("lines").named(name), name, line, &mut book);
+        add_line(&at.child("lines").named(name), name, line, studies, &mut book);
     }
     for (line, (name, terms)) in written.lines.iter().enumerate() {
         for (own_name, terms) in &terms.losses {
             let at = at.child("lines").child(name).child("losses").named(own_name);
-            let losses = source::of_line(&at, terms, line, &mut book).unwrap_or(Losses::Fixed(Vec::new()));
+            let losses = or_empty(&at, source::of_line(&at, terms, line, studies, &mut book));
             let kinds = match &losses {
                 Losses::Total(_) => vec![CellKind::Total],
-                Losses::Fixed(claims) => [(CellKind::Claims, false), (CellKind::EventClaims, true)]
-                    .into_iter()
-                    .filter_map(|(kind, named)| {
-                        claims.iter().any(|claim| claim.event.is_some() == named).then_some(kind)
-                    })
-                    .collect(),
+                Losses::Fixed(claims) => claim_kinds(claims.iter()),
                 _ => vec![CellKind::Claims],
             };
             let cells = kinds.into_iter().map(|kind| (line, 1.0, kind));
@@ -32,9 +27,9 @@ pub(super) fn check(at: &At, written: &format::Scenario) -> Book {
     }
     for (name, peril) in &written.perils {
         let at = at.child("perils").named(name);
-        let (losses, split) = (source::of_peril(&at, peril), split(&at, &peril.split, &book));
+        let (losses, split) = (source::of_peril(&at, peril, simulation), split(&at, &peril.split, &book));
         let cells = split.into_iter().flatten().map(|(line, share)| (line, share, CellKind::Peril));
-        add_source(&mut book, name.clone(), None, losses.unwrap_or(Losses::Fixed(Vec::new())), cells);
+        add_source(&mut book, name.clone(), None, or_empty(&at, losses), cells);
     }
     let sections = [("lines", "a line"), ("perils", "a peril"), ("dependence", "a dependence group")];
     for (later, (section, _)) in sections.iter().enumerate() {
@@ -50,7 +45,17 @@ pub(super) fn check(at: &At, written: &format::Scenario) -> Book {
     book
 }
 
-fn add_source(
+fn or_empty(at: &At, losses: Option<Losses>) -> Losses {
+    at.require(losses.is_some() || !at.all_is_well(), "it gives no losses", "check its table");
+    losses.unwrap_or(Losses::Fixed(Vec::new()))
+}
+
+pub(super) fn claim_kinds<'a>(claims: impl Iterator<Item = &'a FixedClaim> + Clone) -> Vec<CellKind> {
+    let has = |kind: &CellKind| claims.clone().any(|claim| claim.event.is_some() == kind.has_events());
+    [CellKind::Claims, CellKind::EventClaims].into_iter().filter(has).collect()
+}
+
+pub(super) fn add_source(
     book: &mut Book,
     name: String,
     line: Option<usize>,
@@ -62,33 +67,37 @@ fn add_source(
     book.sources.push(Source { name, line, losses, cells: first..book.cells.len() });
 }
 
-fn add_line(at: &At, name: &str, written: &format::Line, book: &mut Book) {
+fn add_line(at: &At, name: &str, written: &format::Line, studies: &Studies, book: &mut Book) {
     let premium = at.or("premium", &written.premium, 0.0, At::amount).unwrap_or(0.0);
     let expense_ratio = at.or("expense_ratio", &written.expense_ratio, 0.0, At::share).unwrap_or(0.0);
     if !at.has("premium") {
         at.forbid(&["expense_ratio"], "a line with no `premium`");
     }
-    let payments = written.payment_pattern.as_ref().and_then(|pattern| payments(&at.child("payment_pattern"), pattern));
+    let payments = written
+        .payment_pattern
+        .as_ref()
+        .and_then(|pattern| reserve::pattern(&at.child("payment_pattern"), pattern, &studies.reserves));
+    let history = written.history.as_ref().and_then(|name| fit::find_history(&at.child("history"), name, studies));
     let first = book.risks.len();
     match &written.risk_profile {
         Some(profile) => book.risks.extend(bands(at, profile, &written.columns, book.lines.len()).unwrap_or_default()),
         None => at.forbid(&["columns"], "a line with no `risk_profile`"),
     }
-    book.lines.push(Line { name: name.to_owned(), premium, expense_ratio, payments, bands: first..book.risks.len() });
-}
-
-fn payments(at: &At, pattern: &[Rate]) -> Option<Vec<f64>> {
-    let paid = at.each(pattern, |at, rate| at.share(rate))?;
-    let hint = "the pattern is cumulative, such as [\"20%\", \"50%\", \"100%\"]";
-    at.require(paid.is_sorted() && paid.last().is_some_and(|last| *last > 1.0 - 1e-9), "it must rise to 100%", hint)?;
-    Some(paid.iter().scan(0.0, |before, paid| Some(paid - std::mem::replace(before, *paid))).collect())
+    book.lines.push(Line {
+        name: name.to_owned(),
+        premium,
+        expense_ratio,
+        payments,
+        history,
+        bands: first..book.risks.len(),
+    });
 }
 
 fn bands(at: &At, profile: &format::Table, columns: &Option<Named<String>>, line: usize) -> Option<Vec<Risk>> {
     const HEADINGS: [Heading; 3] = [&["sum_insured"], &["risks"], &["premium"]];
     let loaded = table::load(at, "risk_profile", profile, columns, &HEADINGS)?;
-    let sums = loaded.column("sum_insured").and_then(|column| loaded.numbers(column, Wanted::Positive));
-    let risks = loaded.column("risks").and_then(|column| loaded.numbers(column, Wanted::NotNegative));
+    let sums = loaded.required("sum_insured", Wanted::Positive);
+    let risks = loaded.required("risks", Wanted::NotNegative);
     let (premiums, sums, risks) = (loaded.optional("premium", Wanted::NotNegative)?, sums?, risks?);
     let premiums = premiums.unwrap_or_else(|| sums.iter().zip(risks).map(|(sum, risks)| sum * risks).collect());
     let total: f64 = premiums.iter().sum();

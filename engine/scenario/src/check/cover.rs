@@ -134,9 +134,8 @@ fn premium_weights(at: &At, index: usize, scope: &Scope, book: &Book) -> Option<
         }
         return Some(line.bands.clone().map(|risk| (risk, book.risks[risk].premium_share)).collect());
     }
-    let all_known = sources().all(
-        |source| matches!(&source.losses, Losses::Fixed(claims) if claims.iter().all(|claim| claim.risk.is_some())),
-    );
+    let all_known = sources()
+        .all(|source| source.losses.given().is_some_and(|claims| claims.iter().all(|claim| claim.risk.is_some())));
     let own: Vec<_> = book
         .risks
         .iter()

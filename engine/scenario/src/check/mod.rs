@@ -1,14 +1,20 @@
 //! The check for meaning, which turns the types of `format` into those of `model`.
 
+mod as_if;
 mod at;
 mod book;
+mod catastrophe_model;
+mod company;
 mod copula;
 mod cover;
 mod dependence;
+mod fit;
+mod history;
 mod law;
 mod overlap;
 mod premium;
 mod programme;
+mod reserve;
 mod source;
 mod table;
 mod treaty;
@@ -18,11 +24,22 @@ use std::sync::Arc;
 
 use at::{At, Report};
 
-use crate::{Diagnostic, Diagnostics, Document, Key, Scenario, Simulation, format, schema};
+use crate::{
+    Book, Diagnostic, Diagnostics, Document, FixedClaim, Key, Programme, Scenario, Simulation, Studies, format, schema,
+};
 
 impl Document {
     /// Validates the document against the schema and then for meaning, and reads its tables.
     pub fn check(&self) -> Result<Scenario, Diagnostics> {
+        self.check_with(None)
+    }
+
+    /// The same for a document whose losses and data are those of `like`, which are not read or fitted again.
+    pub fn check_like(&self, like: &Scenario) -> Result<Scenario, Diagnostics> {
+        self.check_with(Some(like))
+    }
+
+    fn check_with(&self, like: Option<&Scenario>) -> Result<Scenario, Diagnostics> {
         let schema::Validated { scenario, left_out, errors } = schema::validate(self);
         let report = Report {
             document: self,
@@ -30,7 +47,7 @@ impl Document {
             errors: RefCell::new(errors),
             warnings: RefCell::new(self.warnings.clone()),
         };
-        let scenario = scenario.and_then(|written| check(&At { key: Key::default(), report: &report }, written));
+        let scenario = scenario.and_then(|written| check(&At { key: Key::default(), report: &report }, &written, like));
         let mut errors = report.errors.into_inner();
         match scenario {
             Some(scenario) if errors.is_empty() => Ok(Scenario {
@@ -38,6 +55,13 @@ impl Document {
                 ..scenario
             }),
             _ => {
+                if errors.is_empty() {
+                    errors.push(Diagnostic::new(
+                        None,
+                        "the scenario was refused for no stated reason",
+                        "please report this",
+                    ));
+                }
                 errors.sort_by_cached_key(|error| error.location().map(|(file, line)| (file.to_owned(), line)));
                 errors.dedup_by(|a, b| a.key == b.key && a.message == b.message);
                 Err(Diagnostics(errors))
@@ -46,28 +70,93 @@ impl Document {
     }
 }
 
-fn check(at: &At, written: format::Scenario) -> Option<Scenario> {
+/// Checks every entry of a section, and gives those that pass.
+fn entries<T, U>(
+    at: &At,
+    section: &str,
+    written: &format::Named<T>,
+    mut check: impl FnMut(&At, &str, &T) -> Option<U>,
+) -> Vec<U> {
+    let mut passed = Vec::new();
+    for (name, terms) in written {
+        let at = at.child(section).named(name);
+        let checked = check(&at, name, terms);
+        // An entry is only ever dropped with a reason, here or in something that it relies on.
+        at.require(checked.is_some() || !at.all_is_well(), "it is incomplete", "compare it with the manual");
+        passed.extend(checked);
+    }
+    passed
+}
+
+fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option<Scenario> {
     let unit = at.or("unit", &written.unit, 1.0, |at, unit| at.positive(at.amount(unit)?));
-    let book = book::check(at, &written);
-    let programmes = written
-        .programmes
-        .iter()
-        .map(|(name, terms)| programme::check(&at.child("programmes").named(name), name, terms, &book));
-    let programmes: Vec<_> = programmes.collect();
+    let simulation = simulation(&written.simulation);
+    let company = company::check(&at.child("company"), &written.company);
+    let studies = like.map_or_else(|| Arc::new(studies(at, written)), |like| like.studies.clone());
+    let book = like.map_or_else(|| Arc::new(book::check(at, written, &studies, &simulation)), |like| like.book.clone());
+    let programmes =
+        entries(at, "programmes", &written.programmes, |at, name, terms| programme::check(at, name, terms, &book));
+    check_overlaps(at, written, &book, &programmes);
+    let past_book = || {
+        like.and_then(|like| like.past.as_ref())
+            .map(|past| (past.as_if.book.clone(), past.years.clone()))
+            .or_else(|| as_if::past_book(&book, &studies))
+    };
+    let past = at.all_is_well().then(|| as_if::past(at, written, &book, &programmes, &studies, past_book())).flatten();
     Some(Scenario {
-        name: written.name,
-        description: written.description,
-        currency: written.currency,
+        name: written.name.clone(),
+        description: written.description.clone(),
+        currency: written.currency.clone(),
         unit: unit?,
-        simulation: simulation(written.simulation),
-        book: Arc::new(book),
-        programmes: programmes.into_iter().collect::<Option<_>>()?,
+        simulation,
+        company,
+        studies,
+        book,
+        programmes,
+        past,
         warnings: Vec::new(),
     })
 }
 
-fn simulation(written: format::Simulation) -> Simulation {
-    let mut return_periods = written.return_periods.unwrap_or_else(|| vec![10, 20, 50, 100, 200, 250, 1000]);
+fn studies(at: &At, written: &format::Scenario) -> Studies {
+    let reserves = entries(at, "reserves", &written.reserves, reserve::check);
+    let histories =
+        entries(at, "histories", &written.histories, |at, name, terms| history::check(at, name, terms, &reserves));
+    let mut studies = Studies { histories, reserves, ..Studies::default() };
+    entries(at, "fits", &written.fits, |at, name, terms| fit::check(at, name, terms, &mut studies));
+    studies
+}
+
+/// A line with no losses in the scenario still has claims in the world, so its treaties are tried on one.
+fn check_overlaps(at: &At, written: &format::Scenario, book: &Book, programmes: &[Programme]) {
+    let check = |book: &Book, programmes: &[Programme]| {
+        for programme in
+            programmes.iter().filter(|_| ["lines", "perils"].iter().all(|section| at.child(section).is_well()))
+        {
+            let at = at.child("programmes").child(&programme.name).child("treaties");
+            if at.is_well() {
+                overlap::check(&at, programme, book);
+            }
+        }
+    };
+    check(book, programmes);
+    let idle: Vec<usize> =
+        (0..book.lines.len()).filter(|line| book.cells.iter().all(|cell| cell.line != *line)).collect();
+    if at.all_is_well() && !idle.is_empty() && !programmes.is_empty() {
+        let mut probe = as_if::bare(book);
+        for line in idle {
+            as_if::add_claims(
+                &mut probe,
+                line,
+                vec![vec![FixedClaim { amount: 1.0, time: 0.5, risk: None, event: None }]],
+            );
+        }
+        _ = as_if::check(at, written, Arc::new(probe), 1).map(|probe| check(&probe.book, &probe.programmes));
+    }
+}
+
+fn simulation(written: &format::Simulation) -> Simulation {
+    let mut return_periods = written.return_periods.clone().unwrap_or_else(|| vec![10, 20, 50, 100, 200, 250, 1000]);
     return_periods.sort_unstable();
     return_periods.dedup();
     Simulation {

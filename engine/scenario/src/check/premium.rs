@@ -2,12 +2,18 @@
 
 use super::At;
 use crate::format::{self, PremiumTerms, Principle as Named, Rate};
-use crate::{Commission, Distortion, Premium, Principle, ProfitCommission, Rule, Treaty, TreatyKind};
+use crate::{Basis, Commission, Distortion, Premium, Principle, ProfitCommission, Rule, Treaty, TreatyKind};
 
 /// `treaty` is `None` if its other terms were refused.
 pub(super) fn check(at: &At, written: &Option<format::Premium>, treaty: Option<&Treaty>) -> Option<Premium> {
     let terms = match written {
-        None => return Some(Premium::Priced { principle: Principle::Proportional(1.0), minimum: 0.0 }),
+        None => {
+            return Some(Premium::Priced {
+                principle: Principle::Proportional(1.0),
+                minimum: 0.0,
+                basis: Basis::Simulation,
+            });
+        }
         Some(format::Premium::Amount(amount)) if matches!(amount.0.read(), Some((_, format::Unit::Rate))) => {
             return at.refuse(
                 "a rate must say what it is a rate of",
@@ -19,8 +25,12 @@ pub(super) fn check(at: &At, written: &Option<format::Premium>, treaty: Option<&
     };
     let minimum = at.or("minimum", &terms.minimum, 0.0, At::amount);
     let subject = |key: &str| at.child(key).premium_for("a rate", treaty?.subject_premium);
-    if let Some(named) = terms.principle {
-        return Some(Premium::Priced { principle: principle(at, named, terms, treaty)?, minimum: minimum? });
+    if terms.principle.is_some()
+        || (terms.basis.is_some() && !["rate", "rate_on_line", "swing"].iter().any(|key| at.has(key)))
+    {
+        let (principle, basis) =
+            (principle(at, terms.principle.unwrap_or(Named::ExpectedValue), terms, treaty), basis(at, terms, treaty));
+        return Some(Premium::Priced { principle: principle?, minimum: minimum?, basis: basis? });
     }
     match at.one_of(&["rate", "rate_on_line", "swing", "principle"])? {
         "rate" => {
@@ -52,6 +62,19 @@ pub(super) fn check(at: &At, written: &Option<format::Premium>, treaty: Option<&
     }
 }
 
+fn basis(at: &At, terms: &PremiumTerms, treaty: Option<&Treaty>) -> Option<Basis> {
+    if terms.basis != Some(format::Basis::BurningCost) {
+        at.forbid(&["payback"], "a premium that is not from the burning cost");
+        return Some(Basis::Simulation);
+    }
+    if treaty?.line_limit.is_none() || treaty?.kind != TreatyKind::ExcessOfLoss {
+        at.forbid(&["payback"], "anything but a limited excess of loss");
+    }
+    Some(Basis::BurningCost {
+        payback: at.or("payback", &terms.payback, f64::INFINITY, |at, years| at.positive(*years))?,
+    })
+}
+
 fn principle(at: &At, named: Named, terms: &PremiumTerms, treaty: Option<&Treaty>) -> Option<Principle> {
     let own_keys: &[&str] = match named {
         Named::ExpectedValue | Named::StandardDeviation | Named::Variance => &["loading"],
@@ -61,7 +84,7 @@ fn principle(at: &At, named: Named, terms: &PremiumTerms, treaty: Option<&Treaty
         Named::ProportionalHazard => &["index"],
         Named::Ramel | Named::SwissRe => &["volatility", "profit"],
     };
-    at.allow_only(&[own_keys, &["principle", "minimum"]].concat(), "this principle");
+    at.allow_only(&[own_keys, &["principle", "minimum", "basis", "payback"]].concat(), "this principle");
     let hint = "this principle needs it";
     let ratio = |key: &str, rate: &Option<Rate>| at.child(key).ratio(at.needs(key, rate, hint)?);
     let within = |key: &str, value: &Option<f64>, least: f64, most: f64| {

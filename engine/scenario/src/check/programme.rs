@@ -1,6 +1,6 @@
 //! A programme: which treaties inure to which.
 
-use super::{At, overlap, treaty};
+use super::{At, treaty};
 use crate::{Book, Programme, Treaty, format};
 
 pub(super) fn check(at: &At, name: &str, written: &format::Programme, book: &Book) -> Option<Programme> {
@@ -26,11 +26,7 @@ pub(super) fn check(at: &At, name: &str, written: &format::Programme, book: &Boo
         let context = treaty::Context { book, treaties: &treaties, inuring: &inuring[index] };
         treaties[index] = treaty::check(&at.named(names[index]), names[index], terms[index], &context);
     }
-    let programme = Programme { name: name.to_owned(), treaties: treaties.into_iter().collect::<Option<_>>()?, order };
-    if at.is_well() && ["lines", "perils"].iter().all(|section| at.root().child(section).is_well()) {
-        overlap::check(&at, &programme, book);
-    }
-    Some(programme)
+    Some(Programme { name: name.to_owned(), treaties: treaties.into_iter().collect::<Option<_>>()?, order })
 }
 
 /// Each treaty after those it is net of. A cycle is reported and then broken, so that the rest can be checked.

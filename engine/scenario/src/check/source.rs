@@ -3,14 +3,22 @@
 use cedant_math::count::Count;
 use cedant_math::law::{Law, Mbbefd};
 
-use super::At;
 use super::law::{self, Of};
+use super::{At, catastrophe_model, fit};
 use crate::format::{self, CountLaw, ExposureCurve};
-use crate::{Book, FixedClaim, Losses, NamedEvent, Risk};
+use crate::{Book, FixedClaim, Losses, NamedEvent, Risk, Simulation, Studies};
 
-pub(super) fn of_line(at: &At, written: &format::Source, line: usize, book: &mut Book) -> Option<Losses> {
-    let by_claim = if at.has("frequency") || !at.has("severity") { "frequency" } else { "severity" };
-    let kind = at.one_of(&[by_claim, "exposure", "claims", "aggregate", "loss_ratio"])?;
+pub(super) fn of_line(
+    at: &At,
+    written: &format::Source,
+    line: usize,
+    studies: &Studies,
+    book: &mut Book,
+) -> Option<Losses> {
+    let kind = at.one_of(&[by_claim(at), "fit", "attritional", "exposure", "claims", "aggregate", "loss_ratio"])?;
+    if kind != "fit" && at.has("cap") {
+        at.child("cap").error("here it goes only with `fit`", "put it inside the law, beside `dist`");
+    }
     let (inner, premium) = (at.child(kind), book.lines[line].premium);
     match kind {
         "aggregate" => law::amount(&inner, written.aggregate.as_ref()?, Of::Total).map(Losses::Total),
@@ -18,14 +26,33 @@ pub(super) fn of_line(at: &At, written: &format::Source, line: usize, book: &mut
             let ratio = law::amount(&inner, written.loss_ratio.as_ref()?, Of::LossRatio);
             Some(Losses::Total(ratio?.scaled(inner.premium_for("a loss ratio", premium)?)))
         }
+        "fit" => {
+            fit::large(&inner, written.fit.as_ref()?, at.or("cap", &written.cap, f64::INFINITY, At::limit)?, studies)
+        }
+        "attritional" => fit::attritional(&inner, written.attritional.as_ref()?, studies),
         "exposure" => exposure(&inner, written.exposure.as_ref()?, line, book),
         "claims" => fixed(&inner, written.claims.as_ref()?, line, book),
         _ => drawn(at, &written.frequency, &written.severity),
     }
 }
 
-pub(super) fn of_peril(at: &At, written: &format::Peril) -> Option<Losses> {
-    drawn(at, &written.frequency, &written.severity)
+pub(super) fn of_peril(at: &At, written: &format::Peril, simulation: &Simulation) -> Option<Losses> {
+    match at.one_of(&[by_claim(at), "elt", "yelt"])? {
+        "yelt" => catastrophe_model::year_losses(at, written.yelt.as_ref()?, written, simulation.years),
+        "elt" => {
+            at.forbid(&["years"], "an event loss table");
+            catastrophe_model::event_losses(at, written.elt.as_ref()?, written)
+        }
+        _ => {
+            at.forbid(&["years", "columns"], "a peril with no table");
+            drawn(at, &written.frequency, &written.severity)
+        }
+    }
+}
+
+/// The key that stands for the pair `frequency` and `severity`.
+fn by_claim(at: &At) -> &'static str {
+    if at.has("frequency") || !at.has("severity") { "frequency" } else { "severity" }
 }
 
 fn drawn(at: &At, frequency: &Option<CountLaw>, severity: &Option<format::Law>) -> Option<Losses> {

@@ -21,7 +21,7 @@ pub(super) struct Loaded<'a> {
     found: Vec<(&'static str, usize)>,
 }
 
-/// Loads the table at `name` in `owner`, whose `columns` may rename the `headings`. With no headings, any will do.
+/// Loads the table at `name` in `owner`, whose `columns` may rename the `headings`.
 pub(super) fn load<'a>(
     owner: &At<'a>,
     name: &str,
@@ -29,14 +29,54 @@ pub(super) fn load<'a>(
     columns: &Option<Named<String>>,
     headings: &[Heading],
 ) -> Option<Loaded<'a>> {
-    let (at, renames) = (owner.child(name), || columns.iter().flatten());
-    let landmarks: Vec<&str> =
-        renames().map(|(_, theirs)| theirs.as_str()).chain(headings.iter().copied().flatten().copied()).collect();
-    let mut loaded = match written {
-        format::Table::Path(path) => from_file(at, path, Options::default(), &landmarks)?,
-        format::Table::File(file) => with_options(at, file, &landmarks)?,
-        format::Table::Rows(rows) => inline(at, rows, if headings.is_empty() { None } else { Some(&landmarks) })?,
-    };
+    match_headings(owner, open(owner.child(name), written, &landmarks(columns, headings), true)?, columns, headings)
+}
+
+/// The same, where inline rows may have other columns too.
+pub(super) fn load_with_others<'a>(
+    owner: &At<'a>,
+    name: &str,
+    written: &format::Table,
+    columns: &Option<Named<String>>,
+    headings: &[Heading],
+) -> Option<Loaded<'a>> {
+    match_headings(owner, open(owner.child(name), written, &landmarks(columns, headings), false)?, columns, headings)
+}
+
+/// Loads a table whose columns are wanted by the user's own headings.
+pub(super) fn load_headed<'a>(
+    owner: &At<'a>,
+    name: &str,
+    written: &format::Table,
+    headings: &[String],
+) -> Option<Loaded<'a>> {
+    open(owner.child(name), written, &headings.iter().map(String::as_str).collect::<Vec<_>>(), false)
+}
+
+fn landmarks<'a>(columns: &'a Option<Named<String>>, headings: &[Heading]) -> Vec<&'a str> {
+    columns
+        .iter()
+        .flatten()
+        .map(|(_, theirs)| theirs.as_str())
+        .chain(headings.iter().copied().flatten().copied())
+        .collect()
+}
+
+fn open<'a>(at: At<'a>, written: &format::Table, landmarks: &[&str], no_others: bool) -> Option<Loaded<'a>> {
+    match written {
+        format::Table::Path(path) => from_file(at, path, Options::default(), landmarks),
+        format::Table::File(file) => with_options(at, file, landmarks),
+        format::Table::Rows(rows) => inline(at, rows, no_others.then_some(landmarks)),
+    }
+}
+
+fn match_headings<'a>(
+    owner: &At,
+    mut loaded: Loaded<'a>,
+    columns: &Option<Named<String>>,
+    headings: &[Heading],
+) -> Option<Loaded<'a>> {
+    let renames = || columns.iter().flatten();
     let ours = || headings.iter().map(|names| names[0]);
     let mut complete = true;
     for (name, theirs) in renames() {
@@ -76,6 +116,9 @@ pub(super) fn load<'a>(
 }
 
 fn with_options<'a>(at: At<'a>, file: &format::TableFile, landmarks: &[&str]) -> Option<Loaded<'a>> {
+    if at.key.0.last().is_some_and(|name| name != "yelt") {
+        at.forbid(&["years"], "anything but a year loss table");
+    }
     let date_order = at.or("date_format", &file.date_format, None, |at, pattern| {
         DateOrder::of_pattern(pattern)
             .or_else(|| at.refuse("this is not a date format", "write \"dmy\", \"mdy\" or \"ymd\""))
@@ -213,12 +256,26 @@ impl Loaded<'_> {
 
     /// The numbers of a column, each of which must be `wanted`.
     pub fn numbers(&self, column: usize, wanted: Wanted) -> Option<Vec<f64>> {
-        let numbers = self.accept(self.table.numbers(column))?;
+        self.checked(column, self.accept(self.table.numbers(column))?, wanted)
+    }
+
+    fn checked(&self, column: usize, numbers: Vec<f64>, wanted: Wanted) -> Option<Vec<f64>> {
         let check = |row: usize| match wanted.fault(numbers[row]) {
             None => Ok(()),
             Some(problem) => Err(self.table.fault(row, column, problem, "correct it, or remove the row")),
         };
         self.accept(self.table.each(check)).map(|_| numbers)
+    }
+
+    pub fn required(&self, name: &str, wanted: Wanted) -> Option<Vec<f64>> {
+        self.numbers(self.column(name)?, wanted)
+    }
+
+    /// Amounts, where a blank cell or an absent column is zero.
+    pub fn or_zero(&self, name: &str) -> Option<Vec<f64>> {
+        let Some(column) = self.find(name) else { return Some(vec![0.0; self.table.len()]) };
+        let numbers = self.accept(self.table.optional_numbers(column))?;
+        self.checked(column, numbers.iter().map(|number| number.unwrap_or(0.0)).collect(), Wanted::NotNegative)
     }
 
     /// The numbers of a column that may be absent.
@@ -229,6 +286,10 @@ impl Loaded<'_> {
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Wanted {
+    Any,
+    /// An interest rate, as a fraction.
+    Rate,
+    Share,
     NotNegative,
     Positive,
     Count,
@@ -238,6 +299,9 @@ impl Wanted {
     fn fault(self, value: f64) -> Option<&'static str> {
         match self {
             _ if value.abs() > 1e30 => Some("is too large"),
+            Self::Any => None,
+            Self::Rate => (value.abs() > 0.3).then_some("is not a rate; write 2.5% as 0.025 or with its sign"),
+            Self::Share if value > 1.0 => Some("must be from 0 to 1"),
             _ if value < 0.0 => Some("cannot be negative"),
             Self::Positive if value == 0.0 => Some("must be above zero"),
             Self::Count if value.fract() != 0.0 || value > 4e9 => Some("must be a whole number, of at most 4 billion"),

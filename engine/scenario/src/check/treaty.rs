@@ -55,6 +55,20 @@ pub(super) fn common(written: &format::Treaty) -> &Common {
     }
 }
 
+fn by_loss_ratio(written: &format::Treaty) -> bool {
+    let is_rate = |level: &Level| matches!(level.0.read(), Some((_, Unit::Rate)));
+    match written {
+        format::Treaty::StopLoss { retention, .. } => is_rate(retention),
+        format::Treaty::QuotaShare { proportional, common, .. }
+        | format::Treaty::Surplus { proportional, common, .. } => proportional
+            .aggregate_limit
+            .iter()
+            .chain(common.corridor.iter().map(|corridor| &corridor.from))
+            .any(is_rate),
+        _ => false,
+    }
+}
+
 pub(super) fn check(at: &At, name: &str, written: &format::Treaty, context: &Context) -> Option<Treaty> {
     let (book, common) = (context.book, common(written));
     let mut scope =
@@ -77,6 +91,7 @@ pub(super) fn check(at: &At, name: &str, written: &format::Treaty, context: &Con
         sections: Vec::new(),
         event_limit: f64::INFINITY,
         annual: AnnualTerms::NONE,
+        by_loss_ratio: by_loss_ratio(written),
         reinstatements: None,
         placed: placed.unwrap_or(1.0),
         inuring: context.inuring.to_vec(),

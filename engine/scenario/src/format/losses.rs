@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Amount, CountLaw, Law, Named, Rate, Table};
+use super::{Amount, CountLaw, Law, Limit, Named, Pattern, Rate, Table};
 
 /// A line of business. It may have no losses.
 #[derive(Deserialize, JsonSchema)]
@@ -12,8 +12,10 @@ pub struct Line {
     /// Expenses and acquisition costs, as a rate of the premium. Default 0.
     pub expense_ratio: Option<Rate>,
     /// The cumulative share of a claim paid by the end of each year, ending at 100%. Payments fall at mid-year.
-    #[schemars(length(min = 1, max = 200))]
-    pub payment_pattern: Option<Vec<Rate>>,
+    /// Or the name of a triangle under `reserves`.
+    pub payment_pattern: Option<Pattern>,
+    /// The name of its past claims under `histories`, from which its treaties get burning costs.
+    pub history: Option<String>,
     /// Bands of risks, with the columns `sum_insured` (of one risk), `risks` and optionally `premium`. Without
     /// premiums, the line's premium is shared in proportion to total sum insured.
     pub risk_profile: Option<Table>,
@@ -25,7 +27,7 @@ pub struct Line {
     pub losses: Named<Source>,
 }
 
-/// A source of loss: `frequency` with `severity`, `exposure`, `claims`, `aggregate` or `loss_ratio`.
+/// A source of loss: `frequency` with `severity`, `fit`, `attritional`, `exposure`, `claims`, `aggregate` or `loss_ratio`.
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct Source {
@@ -33,6 +35,12 @@ pub struct Source {
     pub frequency: Option<CountLaw>,
     /// The size of one claim. With a risk profile, each falls by premium in a band large enough to hold it.
     pub severity: Option<Law>,
+    /// The name of a fit. Its claims above the threshold are drawn from the fitted laws.
+    pub fit: Option<String>,
+    /// With `fit`: larger claims become this amount.
+    pub cap: Option<Limit>,
+    /// The name of a fit. Its claims up to the threshold make a yearly total with their moments.
+    pub attritional: Option<String>,
     /// Claims by band of the risk profile, from an exposure curve.
     pub exposure: Option<Exposure>,
     /// The same claims every year, evenly spaced in this order unless given a time.
@@ -93,6 +101,15 @@ pub struct Peril {
     pub frequency: Option<CountLaw>,
     /// The gross loss of one event, over all lines.
     pub severity: Option<Law>,
+    /// An event loss table, with the columns `rate` and `mean`, and optionally `id`, `sd_independent`,
+    /// `sd_correlated` and `exposure`. RMS and Oasis headings are recognised.
+    pub elt: Option<Table>,
+    /// A year loss table, with the columns `year` and `loss`. Verisk and Oasis headings are recognised.
+    pub yelt: Option<Table>,
+    /// The number of years in the year loss table, with those that have no loss. Oasis tables say it themselves.
+    pub years: Option<u32>,
+    /// The table's own heading for a column, such as { loss = "NetOfPreCatLoss" }.
+    pub columns: Option<Named<String>>,
     /// Each line's share of every event. The shares total 100%. Not needed if there is only one line.
     pub split: Option<Named<Rate>>,
 }

@@ -1,5 +1,7 @@
 //! The scenario file as serde types. Their comments are the schema's descriptions, and so an editor's tooltips.
 
+mod company;
+mod data;
 mod dependence;
 mod law;
 mod losses;
@@ -9,6 +11,8 @@ mod value;
 
 use std::collections::BTreeMap;
 
+pub use company::*;
+pub use data::*;
 pub use dependence::*;
 pub use law::*;
 pub use losses::*;
@@ -60,6 +64,21 @@ pub struct Scenario {
     #[serde(default)]
     #[schemars(extend("maxProperties" = 500))]
     pub programmes: Named<Programme>,
+    /// Past claims, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 500))]
+    pub histories: Named<History>,
+    /// Laws and copulas fitted to data, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 500))]
+    pub fits: Named<Fit>,
+    /// Reserves from run-off triangles, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 500))]
+    pub reserves: Named<Reserve>,
+    /// The insurer's own funds, rates and yield curve.
+    #[serde(default)]
+    pub company: Company,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

@@ -32,6 +32,8 @@ pub struct TableFile {
     pub decimal: Option<DecimalMark>,
     /// The order of a date's parts: "dmy", "mdy" or "ymd". Needed only if the dates leave it in doubt.
     pub date_format: Option<String>,
+    /// For a year loss table: the number of years that were simulated.
+    pub years: Option<u32>,
     /// Keeps only the rows with these values in these columns, such as { PERSPCODE = "GR" }.
     pub select: Option<Named<TableCell>>,
 }

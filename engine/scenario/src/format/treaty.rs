@@ -279,6 +279,19 @@ pub struct PremiumTerms {
     pub volatility: Option<Rate>,
     /// The profit loading of the `ramel` and `swiss_re` principles.
     pub profit: Option<Rate>,
+    /// Which recoveries the principle is applied to. Default "simulation".
+    pub basis: Option<Basis>,
+    /// With a burning cost: the years over which the cover above the largest past claim is to be paid for.
+    pub payback: Option<f64>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Basis {
+    /// The simulated years.
+    Simulation,
+    /// The past years of the lines' histories.
+    BurningCost,
 }
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]

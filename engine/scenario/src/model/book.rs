@@ -1,6 +1,7 @@
 //! The business before reinsurance.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use cedant_math::copula::Copula;
 use cedant_math::count::Count;
@@ -27,6 +28,8 @@ pub struct Line {
     pub expense_ratio: f64,
     /// The share of a claim paid in each year, if known.
     pub payments: Option<Vec<f64>>,
+    /// Its position among the histories.
+    pub history: Option<usize>,
     /// The bands of its risk profile among the book's risks, from the smallest sum insured.
     pub bands: Range<usize>,
 }
@@ -67,6 +70,37 @@ pub enum Losses {
         damage: Law,
     },
     Fixed(Vec<FixedClaim>),
+    Listed(Arc<YearList>),
+}
+
+/// Given years of claims or events, which are replayed.
+#[derive(Debug)]
+pub struct YearList {
+    /// Where each year's claims start, and then where the last year's end.
+    starts: Vec<usize>,
+    /// A claim whose time is NaN falls at a drawn time.
+    pub claims: Vec<FixedClaim>,
+    /// The years are a sample, to be replayed in random order.
+    pub is_sample: bool,
+}
+
+impl YearList {
+    pub fn new(years: impl IntoIterator<Item = Vec<FixedClaim>>, is_sample: bool) -> Self {
+        let mut list = Self { starts: vec![0], claims: Vec::new(), is_sample };
+        for claims in years {
+            list.claims.extend(claims);
+            list.starts.push(list.claims.len());
+        }
+        list
+    }
+
+    pub fn years(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn year(&self, year: usize) -> &[FixedClaim] {
+        &self.claims[self.starts[year]..self.starts[year + 1]]
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -135,6 +169,16 @@ impl Losses {
             Self::Total(_) => 0.0,
             Self::Drawn { count, .. } | Self::Exposure { count, .. } => count.mean(),
             Self::Fixed(claims) => claims.len() as f64,
+            Self::Listed(list) => list.claims.len() as f64 / list.years() as f64,
+        }
+    }
+
+    /// The claims that are given and not drawn, if they are.
+    pub fn given(&self) -> Option<&[FixedClaim]> {
+        match self {
+            Self::Fixed(claims) => Some(claims),
+            Self::Listed(list) => Some(&list.claims),
+            _ => None,
         }
     }
 

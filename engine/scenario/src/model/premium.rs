@@ -15,6 +15,16 @@ pub enum Premium {
     Priced {
         principle: Principle,
         minimum: f64,
+        basis: Basis,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Basis {
+    Simulation,
+    /// `payback` is infinite if the unused cover is not charged for.
+    BurningCost {
+        payback: f64,
     },
 }
 

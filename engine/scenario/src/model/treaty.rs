@@ -41,6 +41,8 @@ pub struct Treaty {
     /// Caps what one event makes eligible. May be infinite.
     pub event_limit: f64,
     pub annual: AnnualTerms,
+    /// Its annual terms are loss ratios, which follow the premium of a past year.
+    pub by_loss_ratio: bool,
     pub reinstatements: Option<Reinstatements>,
     pub placed: f64,
     /// Every treaty whose recoveries come off first, directly or through another.

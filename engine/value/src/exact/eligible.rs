@@ -8,6 +8,8 @@ use cedant_scenario::{Book, CellKind, FixedClaim, Losses, Programme, Rule, Treat
 
 use super::piece::{Piece, Terms};
 
+/// A table of more uncertain events than this would take longer to integrate than to simulate.
+const MOST_EFFORT: f64 = 5e5;
 const WHOLE_RANGE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// A number of losses, each of which falls in at most one of the pieces.
@@ -35,7 +37,9 @@ impl Compound {
 pub(super) struct Eligible {
     pub shift: f64,
     pub compounds: Vec<Compound>,
-    /// The fixed claims and events that make something eligible.
+    /// Some compound is a whole year of a table, and not one loss.
+    pub has_whole_years: bool,
+    /// The given losses that make something eligible, beyond those that the compounds count.
     fixed_reaching: f64,
 }
 
@@ -119,6 +123,7 @@ impl Eligible {
                     let lifted = Terms { threshold: terms.scale * lift, deductible: terms.scale * lift, ..terms };
                     (Count::fixed(1).ok()?, Vec::from_iter(Piece::new(law.clone(), 1.0, WHOLE_RANGE, lifted)))
                 }
+                Losses::Drawn { severity, .. } if severity.effort() > MOST_EFFORT => return None,
                 Losses::Drawn { severity, .. }
                     if severity.survival(-1e-300) < 1.0 - 1e-12
                         && !matches!(treaty.rule(cell), Some(Rule::Layer(_))) =>
@@ -144,6 +149,23 @@ impl Eligible {
                         ));
                     }
                     (count.clone(), pieces)
+                }
+                Losses::Listed(list) => {
+                    let terms = seen.terms(&cells, None)?;
+                    let totals: Vec<(f64, f64)> = (0..list.years())
+                        .map(|year| (list.year(year).iter().map(|event| terms.apply(event.amount)).sum(), 1.0))
+                        .collect();
+                    let (events, years) = (
+                        list.claims.iter().filter(|event| terms.apply(event.amount) > 0.0),
+                        totals.iter().filter(|total| total.0 > 0.0),
+                    );
+                    eligible.fixed_reaching += (events.count() - years.count()) as f64 / list.years() as f64;
+                    eligible.has_whole_years = true;
+                    let whole = Terms { scale: 1.0, threshold: 0.0, deductible: 0.0, limit: f64::INFINITY };
+                    (
+                        Count::fixed(1).ok()?,
+                        Vec::from_iter(Piece::new(Discrete::new(totals).ok()?.into(), 1.0, WHOLE_RANGE, whole)),
+                    )
                 }
                 Losses::Fixed(claims) => {
                     for cell in cells {

@@ -36,6 +36,9 @@ pub(super) fn converge<const N: usize>(
     top: f64,
     statistics: impl Fn(&Lattice) -> [f64; N],
 ) -> [f64; N] {
+    if eligible.pieces().map(|piece| piece.effort()).sum::<f64>() > MOST_CELLS / 500.0 {
+        return [f64::NAN; N];
+    }
     let top = (top - eligible.shift).max(0.0);
     let (mean, variance) = eligible.moments(top);
     let largest = eligible
@@ -65,7 +68,9 @@ pub(super) fn converge<const N: usize>(
     let (start, width) = window(eligible, end);
     let mut step = first_step(eligible, annual, variance, width, end);
     let (mut history, mut settled): (Vec<[f64; N]>, _) = (Vec::new(), [f64::NAN; N]);
-    let cells = |step: f64| eligible.pieces().map(|piece| piece.greatest().min(largest).min(end) / step).sum::<f64>();
+    let cells = |step: f64| {
+        eligible.pieces().map(|piece| piece.effort() * piece.greatest().min(largest).min(end) / step).sum::<f64>()
+    };
     while width / step <= MOST_POINTS && cells(step) <= MOST_CELLS && end / step < 1e15 {
         lattice.rebuild(step, start, width, end, largest);
         if is_whole && (1.0 - lattice.probabilities.iter().sum::<f64>()).abs() > 1e-7 {

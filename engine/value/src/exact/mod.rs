@@ -6,7 +6,7 @@ mod lattice;
 mod piece;
 
 use cedant_math::quadrature::gauss_legendre;
-use cedant_scenario::{AnnualTerms, Book, Premium, Principle, Programme, Rule, Scenario, Treaty};
+use cedant_scenario::{AnnualTerms, Basis, Book, Premium, Principle, Programme, Rule, Scenario, Treaty};
 use eligible::Eligible;
 use lattice::Lattice;
 use rayon::prelude::*;
@@ -77,7 +77,7 @@ fn of_treaty(book: &Book, programme: &Programme, index: usize) -> Exact {
         Premium::Swing { factor, least, most } => {
             on_grid(&|lattice| lattice.expected(|ceded| (factor * ceded).clamp(least, most)))
         }
-        Premium::Priced { principle, .. } => {
+        Premium::Priced { principle, basis: Basis::Simulation, .. } => {
             let (mut quantile, mut distorted, mut reaching) = (f64::NAN, f64::NAN, f64::NAN);
             match principle {
                 Principle::CostOfCapital { return_period, .. } => {
@@ -97,7 +97,7 @@ fn of_treaty(book: &Book, programme: &Programme, index: usize) -> Exact {
                 [exact.mean, exact.sd, quantile, distorted, reaching, reinstated].map(Into::into);
             price::premium(treaty, &Recoveries { mean, sd, quantile, distorted, reaching, reinstated }).value
         }
-        Premium::Ceded(_) | Premium::Quoted(_) => f64::NAN,
+        _ => f64::NAN,
     };
     Exact { premium_digits, ..exact }
 }
@@ -131,7 +131,7 @@ fn reinstated(
     match (terms.pro_rata_time, terms.rates.as_slice()) {
         (false, [rate]) if terms.count.is_infinite() => rate * mean / terms.limit,
         (false, _) => on_grid(&|lattice| lattice.expected(|ceded| terms.rate(ceded))),
-        (true, _) if eligible.shift != 0.0 => f64::NAN,
+        (true, _) if eligible.shift != 0.0 || eligible.has_whole_years => f64::NAN,
         // Charging for the time left is charging the average, over the year, of the premium for the losses so far.
         (true, _) => on_grid(&|lattice| {
             let so_far =

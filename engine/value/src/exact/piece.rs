@@ -59,6 +59,10 @@ impl Piece {
         self.weight * (self.survivals[0] - self.survivals[1])
     }
 
+    pub fn effort(&self) -> f64 {
+        self.law.effort()
+    }
+
     pub fn greatest(&self) -> f64 {
         self.eligible(self.high.min(self.law.greatest()))
     }

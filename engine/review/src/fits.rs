@@ -1,0 +1,91 @@
+//! Fits and reserves, for the terminal and to paste into a scenario.
+
+use cedant_scenario::{ClaimsFit, Key, Scenario};
+use cedant_value::Figures;
+
+use crate::columns::align;
+use crate::headline::{Lookup, Rows};
+use crate::number::{brief, grouped, to_digits};
+
+fn laws(fit: &ClaimsFit, figures: &Lookup) -> Rows {
+    let title = format!("{}: {} claims above {}", fit.name, fit.count, brief(to_digits(fit.threshold, 7)));
+    let severities = fit
+        .severities
+        .iter()
+        .enumerate()
+        .map(|(index, law)| (law.name, &law.parameters, law.aic, fit.severity == Some(index), "ks_p_value"));
+    let frequencies =
+        fit.frequencies.iter().enumerate().map(|(index, law)| {
+            (law.name, &law.parameters, law.aic, fit.frequency == Some(index), "chi_square_p_value")
+        });
+    let rows = severities.chain(frequencies).map(|(name, parameters, aic, is_chosen, test)| {
+        let text = |figure: &str| figures.text(&format!("fits.{}.{name}.{figure}", fit.name));
+        let parameters: Vec<String> =
+            parameters.iter().map(|parameter| format!("{} {}", parameter.name, text(parameter.name))).collect();
+        vec![
+            format!("{name}{}", if is_chosen { " (chosen)" } else { "" }),
+            parameters.join(", "),
+            format!("{aic:.2}"),
+            text(test),
+        ]
+    });
+    [vec![title, "parameters".into(), "AIC".into(), "p-value".into()]].into_iter().chain(rows).collect()
+}
+
+/// A table with a row for each name and a column for each figure under `prefix.name`.
+pub(crate) fn grid<'a>(
+    title: &str,
+    prefix: &str,
+    names: impl Iterator<Item = &'a str>,
+    columns: &[&str],
+    figures: &Lookup,
+) -> Rows {
+    let row = |name: &str| {
+        [name.to_owned()]
+            .into_iter()
+            .chain(columns.iter().map(|column| figures.text(&format!("{prefix}.{name}.{column}"))))
+            .collect()
+    };
+    let heading = [title].iter().chain(columns).map(|heading| heading.replace('_', " ")).collect();
+    [heading].into_iter().chain(names.map(row)).collect()
+}
+
+pub(crate) fn tables(scenario: &Scenario, figures: &Lookup) -> Vec<Rows> {
+    let studies = &scenario.studies;
+    let copulas = studies.dependence_fits.iter().map(|fit| {
+        grid(
+            &fit.name,
+            &format!("fits.{}", fit.name),
+            fit.copulas.iter().map(|copula| copula.name),
+            &["correlation", "theta", "dof", "aic"],
+            figures,
+        )
+    });
+    let columns = ["reserve", "best_estimate", "prediction_error", "one_year_error"];
+    let reserves =
+        grid("reserves", "reserves", studies.reserves.iter().map(|reserve| reserve.name.as_str()), &columns, figures);
+    studies.fits.iter().map(|fit| laws(fit, figures)).chain(copulas).chain([reserves]).collect()
+}
+
+/// The chosen laws as a source of loss, under comments that show the others.
+pub fn fit_as_toml(fit: &ClaimsFit, line: &str, figures: &Figures) -> String {
+    let aids = fit.suggestions.iter().filter(|(rule, _)| !rule.ends_with("weight"));
+    let aids: Vec<String> = aids
+        .map(|(rule, value)| format!("{} by {}", grouped(to_digits(*value, 4), '_'), rule.replace('_', " ")))
+        .collect();
+    let aids = if aids.is_empty() { String::new() } else { format!("\nThresholds to consider: {}", aids.join(", ")) };
+    let comments: String = (align(&laws(fit, &Lookup::new(figures)), 2) + &aids)
+        .lines()
+        .map(|line| format!("# {line}").trim_end().to_owned() + "\n")
+        .collect();
+    let frequency = fit.frequency.map_or("# The claims have no dates, so add a frequency.".to_owned(), |index| {
+        format!("frequency = {}", fit.frequencies[index].toml)
+    });
+    let severity = fit.severity.map_or("# No severity has a finite fit.".to_owned(), |index| {
+        format!("severity = {}", fit.severities[index].toml)
+    });
+    format!(
+        "{comments}\n[{}]\n{frequency}\n{severity}\n",
+        Key(["lines", line, "losses", "fitted"].map(str::to_owned).into()).to_toml()
+    )
+}

@@ -1,0 +1,145 @@
+//! The programmes applied to given losses instead of simulated ones.
+//!
+//! The given losses are the years of a small scenario of their own, with the same lines and the same treaties, so the
+//! one engine serves burning costs and the regulator's catastrophes too.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::{At, Report, book, programme};
+use crate::{
+    AsIf, Basis, Book, CellKind, Diagnostic, FixedClaim, Key, Losses, NamedEvent, Past, Premium, Programme, Risk,
+    Studies, YearList, format,
+};
+
+/// The lines of a book with no losses. Its perils stay, with no events, because treaties name them.
+pub(super) fn bare(real: &Book) -> Book {
+    let mut book = Book { lines: real.lines.clone(), risks: real.risks.clone(), ..Book::default() };
+    for (_, peril) in real.perils() {
+        let cells = real.cells[peril.cells.clone()].iter().map(|cell| (cell.line, cell.share, CellKind::Peril));
+        book::add_source(
+            &mut book,
+            peril.name.clone(),
+            None,
+            Losses::Listed(Arc::new(YearList::new([Vec::new()], false))),
+            cells,
+        );
+    }
+    book
+}
+
+/// Adds claims to a line, year by year.
+pub(super) fn add_claims(book: &mut Book, line: usize, years: Vec<Vec<FixedClaim>>) {
+    let kinds = book::claim_kinds(years.iter().flatten());
+    let losses = Losses::Listed(Arc::new(YearList::new(years, false)));
+    book::add_source(
+        book,
+        format!("{}.given", book.lines[line].name),
+        Some(line),
+        losses,
+        kinds.into_iter().map(|kind| (line, 1.0, kind)),
+    );
+}
+
+/// Checks the programmes against another book. Gives the first fault instead, and drops all warnings.
+pub(super) fn check(at: &At, written: &format::Scenario, book: Arc<Book>, years: usize) -> Result<AsIf, Diagnostic> {
+    let report = Report {
+        document: at.report.document,
+        left_out: Vec::new(),
+        errors: RefCell::default(),
+        warnings: RefCell::default(),
+    };
+    let at = At { key: Key::default(), report: &report }.child("programmes");
+    let programmes = written
+        .programmes
+        .iter()
+        .filter_map(|(name, terms)| programme::check(&at.child(name), name, terms, &book))
+        .collect();
+    report.errors.into_inner().into_iter().next().map_or(Ok(AsIf { book, programmes, years }), Err)
+}
+
+/// The lines' histories, if any has one.
+pub(super) fn past_book(real: &Book, studies: &Studies) -> Option<(Arc<Book>, std::ops::Range<i32>)> {
+    let histories = || {
+        real.lines
+            .iter()
+            .enumerate()
+            .filter_map(|(line, own)| Some((line, &studies.histories[own.history?])))
+            .filter(|(_, history)| !history.years.is_empty())
+    };
+    let years = histories().map(|(_, history)| history.years.start).min()?
+        ..histories().map(|(_, history)| history.years.end).max()?;
+    let (mut book, mut events) = (bare(real), HashMap::new());
+    for (line, history) in histories() {
+        let mut by_year = vec![Vec::new(); years.len()];
+        for claim in &history.claims {
+            let risk = claim.sum_insured.map(|sum_insured| {
+                (book.risks.len(), book.risks.push(Risk { line, sum_insured, premium_share: 0.0 })).0
+            });
+            let event = claim.event.as_ref().map(|name| {
+                *events.entry((claim.year, name)).or_insert_with(|| {
+                    (book.events.len(), book.events.push(NamedEvent { name: name.to_string(), time: claim.time })).0
+                })
+            });
+            by_year[(claim.year - years.start) as usize].push(FixedClaim {
+                amount: claim.amount,
+                time: claim.time,
+                risk,
+                event,
+            });
+        }
+        add_claims(&mut book, line, by_year);
+    }
+    Some((Arc::new(book), years))
+}
+
+/// The programmes on the past years, and the check that every price from a burning cost has one.
+pub(super) fn past(
+    at: &At,
+    written: &format::Scenario,
+    real: &Book,
+    programmes: &[Programme],
+    studies: &Studies,
+    book: Option<(Arc<Book>, std::ops::Range<i32>)>,
+) -> Option<Past> {
+    let past = book.filter(|_| !programmes.is_empty()).and_then(|(book, years)| {
+        let checked = check(at, written, book, years.len());
+        let as_if = checked
+            .inspect_err(|fault| {
+                at.warn(format!("burning costs are left out, because on the past claims {}", fault.brief()), "")
+            })
+            .ok()?;
+        Some(Past { as_if, years })
+    });
+    for (programme, (index, treaty)) in programmes
+        .iter()
+        .flat_map(|programme| programme.treaties.iter().enumerate().map(move |treaty| (programme, treaty)))
+    {
+        let at = at.child("programmes").child(&programme.name).child("treaties").child(&treaty.name);
+        let histories = || {
+            treaty.lines.iter().filter_map(|line| real.lines[*line].history).map(|history| &studies.histories[history])
+        };
+        let has_years = past.is_some() && !studies.common_years(real, treaty).is_empty();
+        if !has_years && matches!(treaty.premium, Premium::Priced { basis: Basis::BurningCost { .. }, .. }) {
+            at.child("premium").child("basis").error(
+                "it has no burning cost",
+                "give every line that it covers a dated `history`, with years in common",
+            );
+        } else if !has_years && past.is_some() && histories().next().is_some() {
+            at.warn("it has no burning cost, because its lines have no years of history in common", "");
+        }
+        let inures = programme.treaties.iter().any(|other| other.inuring.contains(&index));
+        let order_matters = treaty.reinstatements.as_ref().is_some_and(|terms| terms.pro_rata_time)
+            || (inures && !treaty.annual.is_none());
+        for history in histories().filter(|_| order_matters && has_years) {
+            history.doubt.as_ref().inspect(|doubt| {
+                at.root()
+                    .child("histories")
+                    .child(&history.name)
+                    .error(format!("`{}` needs the order of the claims, but in {doubt}", treaty.name), "")
+            });
+        }
+    }
+    past
+}

@@ -1,0 +1,176 @@
+//! Past claims, brought to today's money.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use cedant_tables::Cell;
+
+use super::table::{self, Heading, Loaded, Wanted};
+use super::{At, reserve};
+use crate::format::{self, Amount, Inflation, Named};
+use crate::{History, PastClaim, Reserve};
+
+const MOST_YEARS: i32 = 500;
+const HEADINGS: [Heading; 5] = [
+    &["amount", "loss", "size", "incurred", "claim_amount"],
+    &["date", "loss_date", "date_of_loss", "accident_date"],
+    &["year", "accident_year", "loss_year"],
+    &["sum_insured"],
+    &["event"],
+];
+
+pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[Reserve]) -> Option<History> {
+    let key = at.one_of(&["table", "claims"])?;
+    let loaded = table::load(at, key, written.table.as_ref().or(written.claims.as_ref())?, &written.columns, &HEADINGS);
+    let (premiums, exposures) =
+        (by_year(&at.child("premiums"), &written.premiums), by_year(&at.child("exposures"), &written.exposures));
+    let (loaded, premiums, exposures) = (loaded?, premiums?, exposures?);
+    let (mut claims, doubt) = read(&loaded, written)?;
+    let mut history =
+        History { name: name.to_owned(), years: 0..0, claims: Vec::new(), premiums: None, exposures: None, doubt };
+    if loaded.find("date").or(loaded.find("year")).is_none() {
+        at.allow_only(&[key, "columns"], "claims with no `date` or `year` column");
+        return Some(History { claims, ..history });
+    }
+
+    let known = || claims.iter().map(|claim| claim.year).chain(premiums.keys().copied());
+    let (first, last) = (written.first_year.or(known().min())?, written.last_year.or(known().max())?);
+    let is_usable = (1000..=9999).contains(&first) && (first..first + MOST_YEARS).contains(&last);
+    at.require(
+        is_usable,
+        format!("it runs from {first} to {last}"),
+        format!("a history has 1 to {MOST_YEARS} calendar years"),
+    )?;
+    history.years = first..last + 1;
+    let read = claims.len();
+    claims.retain(|claim| history.years.contains(&claim.year));
+    if claims.len() < read {
+        at.warn(format!("{} claims outside {first} to {last} are left out", read - claims.len()), "");
+    }
+    if ["inflation", "premium_inflation", "exposures"].iter().all(|key| !at.has(key)) {
+        at.forbid(&["as_of"], "a history with no `inflation` or `exposures`");
+    }
+    if premiums.is_empty() {
+        at.forbid(&["premium_inflation"], "a history with no `premiums`");
+    }
+    let as_of = || at.needs("as_of", &written.as_of, "name the year to be priced").copied();
+    let index = |key: &str, inflation: &Option<Inflation>| {
+        at.or(key, inflation, vec![1.0; history.years.len()], |at, inflation| {
+            factors(at, inflation, &history.years, as_of()?)
+        })
+    };
+    let claim_index = index("inflation", &written.inflation)?;
+    let known_share = at.or("development", &written.development, Vec::new(), |at, pattern| {
+        let shares: Vec<f64> = reserve::pattern(at, pattern, reserves)?
+            .iter()
+            .scan(0.0, |known, share| Some((*known + share, *known += share).0))
+            .collect();
+        at.require(
+            shares.iter().all(|share| *share > 0.0),
+            "a year with nothing known cannot be developed",
+            "start above 0%",
+        )
+        .map(|()| shares)
+    })?;
+    for claim in &mut claims {
+        let factor = claim_index[(claim.year - first) as usize];
+        claim.amount *= factor / known_share.get((last - claim.year) as usize).unwrap_or(&1.0);
+        claim.sum_insured = claim.sum_insured.map(|sum| sum * factor);
+    }
+    if !premiums.is_empty() {
+        let index = if at.has("premium_inflation") {
+            index("premium_inflation", &written.premium_inflation)?
+        } else {
+            claim_index
+        };
+        history.premiums = Some(
+            for_years(&at.child("premiums"), &premiums, history.years.clone())?
+                .iter()
+                .zip(index)
+                .map(|(premium, factor)| premium * factor)
+                .collect(),
+        );
+    }
+    if !exposures.is_empty() {
+        let all = for_years(&at.child("exposures"), &exposures, history.years.clone().chain([as_of()?]))?;
+        history.exposures = Some(all[..all.len() - 1].iter().map(|exposure| exposure / all[all.len() - 1]).collect());
+    }
+    Some(History { claims, ..history })
+}
+
+/// The claims in order of time, and why that order is in doubt. Claims with only a year keep the file's order.
+fn read(loaded: &Loaded, written: &format::History) -> Option<(Vec<PastClaim>, Option<String>)> {
+    let amounts = loaded.column_or_only("amount").and_then(|column| loaded.numbers(column, Wanted::NotNegative));
+    let is_named = |name: &str| written.columns.as_ref().is_some_and(|columns| columns.contains_key(name));
+    let (date, year) = (loaded.find("date").filter(|_| is_named("date") || !is_named("year")), loaded.find("year"));
+    let dates = date.or(year).map_or(Some(None), |column| loaded.accept(loaded.table.dates(column)).map(Some));
+    let sums = loaded
+        .find("sum_insured")
+        .map_or(Some(Vec::new()), |column| loaded.accept(loaded.table.optional_numbers(column)));
+    let (amounts, dates, sums, event) = (amounts?, dates?, sums?, loaded.find("event"));
+    let claim = |(row, amount): (usize, &f64)| {
+        let day = dates.as_ref().map(|dates| dates.dates[row]);
+        let event = event
+            .map(|column| loaded.table.cell(row, column))
+            .filter(|cell| *cell != Cell::Blank)
+            .map(|cell| cell.to_string().into());
+        let sum_insured = sums.get(row).copied().flatten().filter(|sum| *sum > 0.0);
+        PastClaim {
+            year: day.map_or(0, |day| day.year),
+            time: day.map_or(0.5, |day| day.time_of_year()),
+            amount: *amount,
+            sum_insured,
+            event,
+        }
+    };
+    let mut claims: Vec<PastClaim> = amounts.iter().enumerate().map(claim).collect();
+    claims.sort_by(|a, b| a.year.cmp(&b.year).then(a.time.total_cmp(&b.time)));
+    for of_year in claims.chunk_by_mut(|a, b| a.year == b.year).filter(|_| date.is_none()) {
+        let count = of_year.len() as f64;
+        of_year.iter_mut().enumerate().for_each(|(index, claim)| claim.time = (index as f64 + 0.5) / count);
+    }
+    Some((claims, dates.and_then(|dates| dates.ambiguity).map(|fault| format!("{}; {}", fault.message, fault.hint))))
+}
+
+fn by_year(at: &At, written: &Option<Named<Amount>>) -> Option<BTreeMap<i32, f64>> {
+    let entry = |(year, amount): (&String, &Amount)| {
+        let at = at.child(year);
+        year.parse()
+            .ok()
+            .or_else(|| at.refuse(format!("`{year}` is not a year"), "write it like 2024 = 1_200"))
+            .zip(at.amount(amount).and_then(|amount| at.positive(amount)))
+    };
+    written.iter().flatten().map(entry).collect::<Vec<_>>().into_iter().collect()
+}
+
+fn for_years(at: &At, values: &BTreeMap<i32, f64>, years: impl Iterator<Item = i32>) -> Option<Vec<f64>> {
+    years
+        .map(|year| {
+            values.get(&year).copied().or_else(|| {
+                at.refuse(
+                    format!("{year} is missing"),
+                    "add it, or narrow the history with `first_year` and `last_year`",
+                )
+            })
+        })
+        .collect()
+}
+
+/// What brings each year's money to `as_of`.
+fn factors(at: &At, inflation: &Inflation, years: &Range<i32>, as_of: i32) -> Option<Vec<f64>> {
+    at.require(
+        (years.start - MOST_YEARS..years.end + MOST_YEARS).contains(&as_of),
+        format!("`as_of` is {as_of}"),
+        "write a year near the history's",
+    )?;
+    match inflation {
+        Inflation::Rate(rate) => {
+            let rate = at.rate_within(rate, -0.5, 0.99)?;
+            Some(years.clone().map(|year| libm::pow(1.0 + rate, f64::from(as_of - year))).collect())
+        }
+        Inflation::Index(levels) => {
+            let levels = for_years(at, &by_year(at, &Some(levels.clone()))?, years.clone().chain([as_of]))?;
+            Some(levels[..years.len()].iter().map(|level| levels[years.len()] / level).collect())
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Triangles, and the reserves and patterns that come from them.
+
+use cedant_estimate::reserve::{LastSigma, Method, Triangle};
+use cedant_tables::Cell;
+
+use super::At;
+use super::table::{self, Heading, Loaded, Wanted};
+use crate::Reserve;
+use crate::format::{self, Pattern, ReserveMethod};
+
+const MOST_PERIODS: usize = 200;
+const HEADINGS: [Heading; 4] = [
+    &["origin", "accident_year", "underwriting_year", "origin_year", "year"],
+    &["development", "development_year", "dev", "age", "lag"],
+    &["cumulative"],
+    &["incremental"],
+];
+
+pub(super) fn check(at: &At, name: &str, written: &format::Reserve) -> Option<Reserve> {
+    let triangle = triangle(at, written)?;
+    let kind = written.method.unwrap_or(ReserveMethod::ChainLadder);
+    if kind != ReserveMethod::BornhuetterFerguson {
+        at.forbid(&["premiums", "loss_ratio"], "this method");
+    }
+    if kind != ReserveMethod::ChainLadder {
+        at.forbid(&["last_sigma"], "this method");
+    }
+    let method = match kind {
+        ReserveMethod::ChainLadder if matches!(written.last_sigma, Some(format::LastSigma::LogLinear)) => {
+            Method::ChainLadder(LastSigma::LogLinear)
+        }
+        ReserveMethod::ChainLadder => Method::ChainLadder(LastSigma::Mack),
+        ReserveMethod::BornhuetterFerguson => Method::BornhuetterFerguson(priors(at, written, &triangle)?),
+        ReserveMethod::Odp => Method::OverDispersedPoisson,
+        ReserveMethod::Gamma => Method::Gamma,
+    };
+    let reserves = triangle.reserves(&method).map_or_else(
+        |reason| at.child("triangle").refuse(reason, "check the triangle, or try another `method`"),
+        Some,
+    )?;
+    if kind == ReserveMethod::Gamma && reserves.residuals.iter().any(|cell| cell.observed <= 0.0) {
+        at.warn("some increments are not positive, so this is a quasi-likelihood fit and no gamma law", "");
+    }
+    if kind != ReserveMethod::BornhuetterFerguson && reserves.prediction_errors.iter().any(|error| error.is_nan()) {
+        at.warn("the triangle is too small or too irregular to estimate its errors, so they are left out", "");
+    }
+    Some(Reserve { name: name.to_owned(), triangle, reserves })
+}
+
+fn priors(at: &At, written: &format::Reserve, triangle: &Triangle) -> Option<Vec<f64>> {
+    let hint = "Bornhuetter-Ferguson needs `premiums` by origin and a `loss_ratio`";
+    let ratio = at.needs("loss_ratio", &written.loss_ratio, hint).and_then(|ratio| at.child("loss_ratio").ratio(ratio));
+    let (premiums, at) = (at.needs("premiums", &written.premiums, hint)?, at.child("premiums"));
+    for stray in premiums.keys().filter(|origin| !triangle.origins.contains(origin)) {
+        at.child(stray).error(
+            "the triangle has no such origin",
+            crate::suggest(stray, triangle.origins.iter().map(String::as_str)),
+        );
+    }
+    let prior = |origin: &String| {
+        Some(
+            at.child(origin).amount(at.needs(origin, &premiums.get(origin), "give each origin its premium")?)? * ratio?,
+        )
+    };
+    triangle.origins.iter().map(prior).collect()
+}
+
+/// An origin, a development period as the file numbers it, and an amount.
+type Entry = (String, f64, f64);
+
+fn triangle(at: &At, written: &format::Reserve) -> Option<Triangle> {
+    let loaded = table::load_with_others(at, "triangle", &written.triangle, &written.columns, &HEADINGS)?;
+    let (entries, is_incremental) =
+        match (loaded.find("development"), loaded.find("cumulative"), loaded.find("incremental")) {
+            (None, ..) => (wide(&loaded)?, written.incremental.unwrap_or(false)),
+            (Some(development), cumulative, incremental) => {
+                let (origin, amounts) =
+                    (loaded.column("origin"), cumulative.or(incremental).or_else(|| loaded.column("cumulative")));
+                let is_incremental = cumulative.is_none();
+                at.child("incremental").require(
+                    written.incremental.is_none_or(|stated| stated == is_incremental),
+                    "the column's name says otherwise",
+                    "name it in `columns` as what it holds",
+                )?;
+                let (periods, amounts, origin) = (
+                    loaded.numbers(development, Wanted::Count),
+                    loaded.accept(loaded.table.optional_numbers(amounts?)),
+                    origin?,
+                );
+                let entry = |(row, (period, amount)): (usize, (f64, Option<f64>))| {
+                    Some((label(loaded.table.cell(row, origin)), period, amount?))
+                };
+                (periods?.into_iter().zip(amounts?).enumerate().filter_map(entry).collect(), is_incremental)
+            }
+        };
+    arrange(entries, is_incremental).map_or_else(
+        |fault| loaded.refuse(&fault, "a triangle has one amount for each origin and development year, with no gaps"),
+        Some,
+    )
+}
+
+fn label(cell: Cell) -> String {
+    if let Cell::Date(date) = cell { date.year.to_string() } else { cell.to_string().replace('.', "_") }
+}
+
+fn wide(loaded: &Loaded) -> Option<Vec<Entry>> {
+    let first_filled = || (0..MOST_PERIODS).find(|column| loaded.table.cell(0, *column) != Cell::Blank);
+    let (origin, mut entries) = (loaded.find("origin").or_else(first_filled)?, Vec::new());
+    for (column, heading) in loaded.table.headings().filter(|(column, _)| *column != origin) {
+        let Ok(period) = heading.trim_matches(|c: char| !c.is_ascii_digit()).parse::<f64>() else {
+            let hint = "a wide triangle has the origin and then numbered columns; for a long one, name `development` in `columns`";
+            return loaded.refuse(&format!("the heading `{heading}` is not a development year"), hint);
+        };
+        let amounts = loaded.accept(loaded.table.optional_numbers(column))?;
+        entries.extend(
+            amounts
+                .into_iter()
+                .enumerate()
+                .filter_map(|(row, amount)| Some((label(loaded.table.cell(row, origin)), period, amount?))),
+        );
+    }
+    Some(entries)
+}
+
+fn arrange(mut entries: Vec<Entry>, is_incremental: bool) -> Result<Triangle, String> {
+    if entries.is_empty()
+        || entries.len() > MOST_PERIODS * MOST_PERIODS
+        || entries.iter().any(|entry| entry.0.is_empty() || entry.2.abs() > 1e30)
+    {
+        return Err(format!(
+            "it must have amounts, an origin in every row, and at most {MOST_PERIODS} origins and development years"
+        ));
+    }
+    // Development may be given as the calendar year of the valuation.
+    let year = |entry: &Entry| entry.0.parse::<f64>().ok();
+    if entries.iter().all(|entry| year(entry).is_some_and(|origin| origin > 1000.0 && entry.1 >= origin)) {
+        entries.iter_mut().for_each(|entry| entry.1 -= year(entry).unwrap_or(0.0));
+    }
+    let mut periods: Vec<f64> = entries.iter().map(|entry| entry.1).collect();
+    periods.sort_by(f64::total_cmp);
+    periods.dedup();
+    if ![1.0, 12.0].iter().any(|step| periods.windows(2).all(|pair| pair[1] - pair[0] == *step))
+        || periods.len() > MOST_PERIODS
+    {
+        return Err("its development must go up by one year, or by twelve months".into());
+    }
+    entries.sort_by(|a, b| {
+        year(a).unwrap_or(0.0).total_cmp(&year(b).unwrap_or(0.0)).then(a.0.cmp(&b.0)).then(a.1.total_cmp(&b.1))
+    });
+    let mut triangle = Triangle { origins: Vec::new(), rows: Vec::new() };
+    for own in entries.chunk_by(|a, b| a.0 == b.0) {
+        if let Some((index, entry)) =
+            own.iter().enumerate().find(|(index, entry)| periods.get(*index) != Some(&entry.1))
+        {
+            let fault =
+                if index > 0 && own[index - 1].1 == entry.1 { "has two amounts for" } else { "has a gap before" };
+            return Err(format!("origin {} {fault} development {}", entry.0, entry.1));
+        }
+        if triangle.rows.last().is_some_and(|older| own.len() >= older.len() && own.len() < periods.len())
+            || triangle.rows.last().is_some_and(|older| own.len() > older.len())
+        {
+            return Err(format!(
+                "origin {} is no less developed than the one before; cells of the future must be blank",
+                own[0].0
+            ));
+        }
+        let level = |level: &mut f64, entry: &Entry| {
+            *level = if is_incremental { *level + entry.2 } else { entry.2 };
+            Some(*level)
+        };
+        triangle.rows.push(own.iter().scan(0.0, level).collect());
+        triangle.origins.push(own[0].0.clone());
+    }
+    if triangle.rows.len() > MOST_PERIODS || triangle.rows.iter().all(|row| row.len() == periods.len()) {
+        return Err(format!(
+            "it must have from 2 to {MOST_PERIODS} origins, and the cells of the future must be blank, not zero"
+        ));
+    }
+    Ok(triangle)
+}
+
+/// The share of the ultimate that falls in each year.
+pub(super) fn pattern(at: &At, written: &Pattern, reserves: &[Reserve]) -> Option<Vec<f64>> {
+    let cumulative = match written {
+        Pattern::Triangle(name) => {
+            return find(at, name, reserves).map(|index| reserves[index].reserves.pattern.clone());
+        }
+        Pattern::Cumulative(rates) => at.each(rates, |at, rate| at.share(rate))?,
+    };
+    let hint = "the pattern is cumulative, such as [\"20%\", \"50%\", \"100%\"]";
+    at.require(
+        cumulative.is_sorted() && cumulative.last().is_some_and(|last| *last > 1.0 - 1e-9),
+        "it must rise to 100%",
+        hint,
+    )?;
+    Some(cumulative.iter().scan(0.0, |before, paid| Some(paid - std::mem::replace(before, *paid))).collect())
+}
+
+pub(super) fn find(at: &At, name: &str, reserves: &[Reserve]) -> Option<usize> {
+    at.find(
+        name,
+        &reserves.iter().map(|reserve| reserve.name.as_str()).collect::<Vec<_>>(),
+        "triangle under `reserves` called",
+        &at.root().child("reserves"),
+    )
+}

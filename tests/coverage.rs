@@ -1,0 +1,97 @@
+//! Over many seeds, two standard errors cover the true value about 95% of the time.
+
+use cedant_math::special::{ln_normal_density, normal_survival};
+
+use crate::support::*;
+
+const SEEDS: usize = 400;
+
+#[track_caller]
+pub fn assert_honest(text: &str, truths: &[(&str, f64)]) {
+    let mut covered = vec![0; truths.len()];
+    for seed in 0..SEEDS {
+        let results = run_with(text, &[&format!("simulation.seed={seed}")]);
+        for (count, (key, truth)) in covered.iter_mut().zip(truths) {
+            *count += usize::from((results.value(key) - truth).abs() <= 2.0 * results.error(key));
+        }
+    }
+    // The count of 400 trials at 95.4% has a deviation of 4.
+    let dishonest: Vec<_> = truths.iter().zip(covered).filter(|(_, count)| !(364..=395).contains(count)).collect();
+    assert!(dishonest.is_empty(), "covered, of {SEEDS}: {dishonest:?}");
+}
+
+/// Two normal lines, whose sum is normal under a Gaussian copula.
+fn assert_honest_for_normals(correlation: Option<f64>) {
+    let group = correlation.map_or(String::new(), |r| {
+        format!(r#"dependence.g = {{ copula = "gaussian", between = ["a", "b"], correlation = {r} }}"#)
+    });
+    let text = format!(
+        r#"simulation = {{ years = 16_384, return_periods = [10, 200] }}
+        lines.a.losses.all.aggregate = {{ dist = "normal", mean = 100, sd = 3 }}
+        lines.b.losses.all.aggregate = {{ dist = "normal", mean = 100, sd = 4 }}
+        programmes.p.treaties.t = {{ type = "stop_loss", retention = 202, limit = "unlimited", premium = {{ principle = "expected_value", loading = "50%" }} }}
+        {group}"#
+    );
+    let sd = f64::sqrt(25.0 + 24.0 * correlation.unwrap_or(0.0));
+    let (density, z) = (|z: f64| libm::exp(ln_normal_density(z)), 2.0 / sd);
+    let ceded = sd * (density(z) - z * normal_survival(z));
+    assert_honest(
+        &text,
+        &[
+            ("gross.mean", 200.0),
+            ("gross.sd", sd),
+            ("gross.var_10", 200.0 + 1.281_551_566 * sd),
+            ("gross.var_200", 200.0 + 2.575_829_304 * sd),
+            ("gross.tvar_200", 200.0 + sd * density(2.575_829_304) / 0.005),
+            ("lines.a.gross.var_200", 100.0 + 2.575_829_304 * 3.0),
+            ("programmes.p.treaties.t.ceded.mean", ceded),
+            ("programmes.p.treaties.t.attachment_probability", normal_survival(z)),
+            ("programmes.p.result.mean", -200.0 - 0.5 * ceded),
+        ],
+    );
+}
+
+#[test]
+fn without_dependence() {
+    assert_honest_for_normals(None);
+}
+
+#[test]
+fn under_positive_dependence() {
+    assert_honest_for_normals(Some(0.9));
+}
+
+#[test]
+fn under_negative_dependence() {
+    assert_honest_for_normals(Some(-0.8));
+}
+
+#[test]
+fn for_premiums_set_by_each_principle() {
+    let principles = [
+        ("mean", r#"principle = "margin", margin = "20%""#),
+        ("sd", r#"principle = "standard_deviation", loading = 0.5"#),
+        ("variance", r#"principle = "variance", loading = 0.01"#),
+        ("capital", r#"principle = "cost_of_capital", rate = "30%", return_period = 20"#),
+        ("wang", r#"principle = "wang", lambda = 0.4"#),
+        ("hazard", r#"principle = "proportional_hazard", index = 1.5"#),
+        ("ramel", r#"principle = "ramel", volatility = 2, profit = 0.1"#),
+        ("swiss", r#"principle = "swiss_re", volatility = 0.5, profit = 0.1"#),
+        ("swing", r#"swing = 1.25, min = "5%", max = "30%""#),
+    ];
+    let mut text = String::from(
+        r#"simulation = { years = 4_096, return_periods = [10] }
+        lines.a = { premium = 300, losses.b = { frequency = { dist = "poisson", mean = 3 }, severity = { dist = "exponential", mean = 30 } } }
+        "#,
+    );
+    for (name, terms) in principles {
+        let layer =
+            r#"type = "excess_of_loss", retention = 20, limit = 60, reinstatements = 2, reinstatement_rate = "50%""#;
+        text += &format!("programmes.{name}.treaties.t = {{ {layer}, premium = {{ {terms} }} }}\n");
+    }
+    let (exact, keys) = (run(&text), principles.map(|(name, _)| format!("programmes.{name}.treaties.t.premium")));
+    assert_honest(
+        &text,
+        &keys.each_ref().map(|key| (key.as_str(), exact.value(&key.replace("premium", "exact.premium")))),
+    );
+}

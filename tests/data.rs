@@ -1,0 +1,201 @@
+//! From users' own files to assumptions.
+
+use cedant_tables::{Entry, Sheet};
+
+use crate::coverage::assert_honest;
+use crate::support::*;
+
+const CLAIMS: &str =
+    "claims = [{ year = 2022, amount = 120 }, { year = 2022, amount = 300 }, { year = 2024, amount = 500 }]";
+
+fn burnt(history: &str, treaties: &str) -> cedant::Results {
+    run(&format!(
+        "[histories.h]\n{CLAIMS}\n{history}\n[lines.a]\npremium = 2_000\nhistory = 'h'\n[programmes.p.treaties]\n{treaties}"
+    ))
+}
+
+#[test]
+fn burning_costs_by_hand() {
+    let (layer, key) =
+        ("t = { type = 'excess_of_loss', retention = 100, limit = 900 }", "programmes.p.treaties.t.burning_cost");
+    let premiums = "premiums = { 2022 = 1_000, 2023 = 1_000, 2024 = 2_000 }";
+    burnt("", layer).assert(key, 1e-12, &[("mean", 620.0 / 3.0)]);
+    burnt("first_year = 2021", layer).assert(key, 1e-12, &[("mean", 155.0)]);
+    burnt(premiums, layer).assert(key, 1e-12, &[("rate", 0.14), ("weighted_rate", 0.155), ("mean", 280.0)]);
+    burnt("exposures = { 2022 = 5, 2023 = 5, 2024 = 10, 2025 = 20 }\nas_of = 2025", layer).assert(
+        key,
+        1e-12,
+        &[("mean", (880.0 + 800.0) / 3.0)],
+    );
+    burnt("development = ['50%', '80%', '100%']", layer).assert(key, 1e-12, &[("mean", (220.0 + 900.0) / 3.0)]);
+    let index = "inflation = { 2022 = 100, 2023 = 150, 2024 = 160, 2025 = 200 }\nas_of = 2025";
+    burnt(index, layer).assert(key, 1e-12, &[("mean", (640.0 + 525.0) / 3.0)]);
+    burnt(&format!("{index}\n{premiums}\npremium_inflation = 0"), layer).assert(
+        key,
+        1e-12,
+        &[("rate", (0.64 + 0.2625) / 3.0)],
+    );
+
+    let priced = layer.replace(
+        " }",
+        ", placed = 0.5, premium = { principle = 'margin', margin = 0.2, basis = 'burning_cost', payback = 10 } }",
+    );
+    burnt(premiums, &priced).assert(
+        "programmes.p.treaties.t",
+        1e-12,
+        &[("burning_cost.payback", 25.0), ("premium", 0.5 * 330.0 / 0.8)],
+    );
+    let inured =
+        format!("qs = {{ type = 'quota_share', cession = 0.5 }}\n{}", layer.replace(" }", ", net_of = ['qs'] }"));
+    burnt(premiums, &inured).assert(key, 1e-12, &[("rate", (50.0 / 500.0 + 150.0 / 1000.0) / 3.0)]);
+    // The loss ratios were 42%, 0 and 25%.
+    burnt(premiums, "t = { type = 'stop_loss', retention = '30%', limit = '50%' }").assert(
+        key,
+        1e-12,
+        &[("rate", 0.04)],
+    );
+}
+
+#[test]
+fn every_kind_of_file_gives_the_same_figures() {
+    let rows = [("2020-03-04", 1234.5), ("2020-12-31", 80.0), ("2022-01-13", 2000.25)];
+    let sheet = Sheet {
+        name: "claims".into(),
+        headings: vec!["Date".into(), "Amount".into()],
+        rows: rows.iter().map(|(date, amount)| vec![Entry::from(*date), Entry::from(*amount)]).collect(),
+    };
+    let project = Project::new(&[
+        ("plain.csv", "date,amount\n2020-03-04,1234.5\n2020-12-31,80\n2022-01-13,2000.25\n"),
+        (
+            "french.csv",
+            "Sinistres\r\n\r\nDATE;AMOUNT;\r\n04/03/2020;1 234,50 €;\r\n31/12/2020;80 €;\r\n13/01/2022;2 000,25 €;\r\nTotal;3 314,75 €;\r\n",
+        ),
+        ("serial.tsv", "date\tamount\n43894\t1,234.50\n44196\t80\n44574\t2,000.25\n"),
+    ]);
+    project.write("book.xlsx", cedant_tables::workbook([&sheet]).unwrap());
+    let mut file = cedant_tables::ParquetFile::new(std::fs::File::create(project.path("t.parquet")).unwrap());
+    sheet.write_parquet(&mut file).and_then(|()| file.finish()).unwrap();
+    for name in ["plain.csv", "french.csv", "serial.tsv", "book.xlsx", "t.parquet"] {
+        project.write("s.toml", format!("histories.h.table = '{name}'"));
+        project.results("s.toml").assert("histories.h", 0.0, &[("count", 3.0), ("years", 3.0), ("total", 3314.75)]);
+    }
+}
+
+#[test]
+fn a_doubtful_date_is_an_error_only_where_it_matters() {
+    let scenario = "histories.h.table = 'c.csv'\nlines.a.history = 'h'\n[programmes.p.treaties.t]\ntype = 'excess_of_loss'\nretention = 1\nlimit = 9\nreinstatements = 1\nreinstatement_rate = 1";
+    let project = Project::new(&[
+        ("c.csv", "date,amount\n03/04/2020,5\n"),
+        ("s.toml", scenario),
+        ("bad.csv", "date,amount\n2020-01-01,5\n2020-01-02,five\n"),
+    ]);
+    project.succeeds("check s.toml");
+    project.fails("check s.toml --set programmes.p.treaties.t.pro_rata_time=true", 2, &["03/04/2020", "date_format"]);
+    project.succeeds("check s.toml --set programmes.p.treaties.t.pro_rata_time=true --set histories.h.table={path='c.csv',date_format='dmy'}");
+    project.fails("check s.toml --set histories.h.table=bad.csv", 2, &["bad.csv", "row 3", "column `amount`", "five"]);
+}
+
+#[test]
+fn a_fit_becomes_a_source_and_prints_toml_that_gives_the_same() {
+    // Each year has 150 claims of 0.5, and 50 from a Pareto with an alpha of 3 above 1.
+    let claim = |rank: u32| if rank < 500 { libm::pow((f64::from(rank) + 0.5) / 500.0, -1.0 / 3.0) } else { 0.5 };
+    let rows: String = (0..2000).map(|rank| format!("{},{}\n", 2010 + rank % 10, claim(rank))).collect();
+    let scenario = "histories.h.table = 'c.csv'\nfits.f = { history = 'h', threshold = 1, use = 'poisson' }\nlines.large.losses.x.fit = 'f'\nlines.small.losses.x.attritional = 'f'";
+    let project = Project::new(&[("c.csv", &format!("year,amount\n{rows}")), ("s.toml", scenario)]);
+    let results = project.results("s.toml");
+    results.assert(
+        "fits.f",
+        2e-3,
+        &[("count", 500.0), ("pareto.alpha", 3.0), ("pareto.chosen", 1.0), ("poisson.mean", 50.0)],
+    );
+    assert_close(results.error("fits.f.pareto.alpha"), 3.0 / 500f64.sqrt(), 2e-3);
+    results.assert_warns(&["`negative_binomial` is left out"]);
+    let alpha = results.value("fits.f.pareto.alpha");
+    results.assert_covers("lines.large.gross.mean", 50.0 * alpha / (alpha - 1.0));
+    results.assert_covers("lines.small.gross.mean", 75.0);
+    results.assert_covers("lines.small.gross.sd", 0.5 * 150f64.sqrt());
+    run(&project.succeeds("fit c.csv --threshold 1 --frequency poisson"))
+        .assert_covers("gross.mean", 50.0 * alpha / (alpha - 1.0));
+}
+
+#[test]
+fn event_tables_have_their_moments_and_refuse_what_cannot_be() {
+    let header = "EVENTID,PERSPCODE,RATE,PERSPVALUE,STDDEVI,STDDEVC,EXPVALUE\n";
+    let scenario = "lines.a = {}\nperils.s.elt = 'e.csv'\nprogrammes.p.treaties.t = { type = 'excess_of_loss', per = 'event', retention = 50, limit = 'unlimited' }";
+    // The first event is uniform on 0 to 100.
+    let rows = format!("1,GR,2,50,20,{},100\n2,GR,0.5,80,0,0,100\n", 100.0 / 12f64.sqrt() - 20.0);
+    let project = Project::new(&[("s.toml", scenario), ("e.csv", &format!("{header}{rows}"))]);
+    let results = project.results("s.toml");
+    results.assert_covers("gross.mean", 140.0);
+    results.assert_covers("gross.sd", (2e4f64 / 3.0 + 3200.0).sqrt());
+    results.assert("programmes.p.treaties.t", 1e-9, &[("exact.mean", 25.0 + 15.0)]);
+    project.write("e.csv", format!("{header}{rows}1,GU,2,60,0,0,100\n"));
+    project.fails("check s.toml", 2, &["PERSPCODE", "select"]);
+    project.succeeds("check s.toml --set perils.s.elt={path='e.csv',select={PERSPCODE='GR'}}");
+    project.write("e.csv", format!("{header}417,GR,2,50,40,20,100\n"));
+    project.fails("check s.toml", 2, &["`417`", "no beta"]);
+}
+
+#[test]
+fn a_year_table_is_replayed_and_replaying_adds_no_precision() {
+    let rows: String = (1..=500).map(|year| format!("{},{year},{year}\n", 2 * year)).collect();
+    let scenario = "simulation = { years = 1_000, return_periods = [10] }\nlines.a = {}\nperils.s = { yelt = 'y.csv', years = 1_000 }";
+    let project = Project::new(&[("s.toml", scenario), ("y.csv", &format!("YearID,EventID,GrossLoss\n{rows}"))]);
+    let with = |set: &str| cedant::Scenario::load(project.path("s.toml")).unwrap().set(set).unwrap().run().unwrap();
+    let (once, often) = (with("simulation.years=1000"), with("simulation.years=50000"));
+    for key in ["gross.mean", "gross.var_10", "gross.tvar_10", "perils.s.oep_10"] {
+        assert_close(often.value(key), once.value(key), 1e-12);
+        assert_close(often.error(key), once.error(key), 0.05);
+    }
+    once.assert("gross", 1e-12, &[("mean", 125.25), ("var_10", 401.0)]);
+    with("simulation.years=1500").assert_warns(&["equally often", "2000"]);
+    project.write("s.toml", scenario.replace(", years = 1_000 }", " }"));
+    project.fails("check s.toml", 2, &["how many years"]);
+
+    project.write("y.csv", "Period,PeriodWeight,EventId,Year,SummaryId,SampleId,Loss\n1,0.25,7,1,1,-1,99\n1,0.25,7,1,1,1,10\n3,0.25,8,1,1,2,30\n");
+    project.results("s.toml").assert("gross", 1e-12, &[("mean", 5.0)]);
+}
+
+#[test]
+fn errors_of_a_replayed_table_beside_other_losses_are_those_of_each_part() {
+    let rows: Vec<String> = (1..=256).map(|year| format!("{{ year = {year}, loss = {} }}", 10 * (year % 2))).collect();
+    let text = format!(
+        "simulation.years = 16_384\nlines.a.losses.b.aggregate = {{ dist = 'normal', mean = 400, sd = 40 }}\nperils.s = {{ years = 256, yelt = [{}] }}",
+        rows.join(",")
+    );
+    assert_close(run(&text).error("gross.mean"), (1600.0f64 / 16_384.0 + 25.0 / 256.0).sqrt(), 0.2);
+    assert_honest(&text.replace("256, yelt", "16_384, yelt"), &[("gross.sd", (1600.0f64 + 100.0 / 128.0).sqrt())]);
+}
+
+#[test]
+fn triangles_read_alike_in_every_shape_and_give_a_line_its_pattern() {
+    let project = Project::new(&[
+        (
+            "long.csv",
+            "origin,development,cumulative\n2021,1,100\n2021,2,200\n2021,3,250\n2022,1,120\n2022,2,240\n2023,1,90\n",
+        ),
+        (
+            "steps.csv",
+            "Accident year;Lag;Incremental\n2023;2023;90\n2021;2021;100\n2021;2022;100\n2021;2023;50\n2022;2022;120\n2022;2023;120\n",
+        ),
+        ("wide.csv", ",12,24,36\n2021,100,200,250\n2022,120,240,\n2023,90,,\n"),
+        ("gap.csv", "origin,1,2,3\n2021,100,,250\n2022,120,240,\n2023,90,,\n"),
+    ]);
+    let scenario = |name: &str| {
+        format!(
+            "company.curve = '21%'\nreserves.r.triangle = '{name}'\nlines.a = {{ payment_pattern = 'r', losses.b.claims = [500] }}\nprogrammes.p.treaties.t = {{ type = 'excess_of_loss', retention = 100, limit = 900, index_clause.inflation = 0.21 }}"
+        )
+    };
+    for name in ["long.csv", "steps.csv", "wide.csv"] {
+        project.write("s.toml", scenario(name));
+        let results = project.results("s.toml");
+        results.assert(
+            "reserves.r",
+            1e-12,
+            &[("reserve", 195.0), ("factor_1", 2.0), ("paid_2", 0.8), ("best_estimate", 150.0 / 1.1 + 45.0 / 1.331)],
+        );
+        results.assert("programmes.p", 1e-12, &[("net.mean", 100.0 / (0.4 / 1.1 + 0.4 / 1.331 + 0.2 / 1.610_51))]);
+    }
+    project.write("s.toml", scenario("gap.csv"));
+    project.fails("check s.toml", 2, &["origin 2021 has a gap"]);
+}
