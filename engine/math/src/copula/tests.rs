@@ -118,16 +118,77 @@ fn pairwise_tails_match_direct_sampling_of_each_pair() {
     let pairs = shapes.clone().map(|(members, shape, survival)| Pair { members, copula: Copula { shape, survival } });
     let pairwise = Pairwise::new(5, pairs.into());
     for (members, asked, achieved) in pairwise.kendall_asked_and_achieved() {
-        assert!((asked - achieved).abs() < 0.012, "{members:?}: {asked} against {achieved}");
+        assert!((asked - achieved).abs() < 0.002, "{members:?}: {asked} against {achieved}");
     }
     let joined = sample(Shape::Pairwise(pairwise), false, 5, 1 << 21);
     for (members, shape, survival) in shapes {
         let direct = sample(shape, survival, 2, 1 << 21);
-        for (share, tolerance) in [(0.05, 0.01), (0.005, 0.025), (0.001, 0.05)] {
+        for (share, tolerance) in [(0.05, 0.01), (0.005, 0.02), (0.001, 0.035)] {
             let (got, wanted) = (tail(&joined, members, share), tail(&direct, [0, 1], share));
             assert!((got - wanted).abs() < tolerance, "{members:?} at {share}: {got} against {wanted}");
         }
     }
+}
+
+/// The same copula for every pair.
+fn all_pairs(shape: &Shape, members: usize) -> Pairwise {
+    let copula = Copula { shape: shape.clone(), survival: false };
+    let pairs = (0..members).flat_map(|a| (0..a).map(move |b| [a, b]));
+    Pairwise::new(members, pairs.map(|members| Pair { members, copula: copula.clone() }).collect())
+}
+
+/// The total's losses at 200 and 1,000 years, when each member exceeds `loss(p)` with probability p.
+fn far_totals(uniforms: &[Vec<f64>], loss: fn(f64) -> f64) -> [f64; 2] {
+    let rows = uniforms[0].len();
+    let mut totals: Vec<f64> = (0..rows).map(|row| uniforms.iter().map(|own| loss(1.0 - own[row])).sum()).collect();
+    [200, 1000].map(|period| *totals.select_nth_unstable_by(rows / period, |a, b| b.total_cmp(a)).1)
+}
+
+#[test]
+fn pairwise_gaussian_pairs_give_the_gaussian_total() {
+    for members in [2, 3, 6] {
+        let joined = sample(Shape::Pairwise(all_pairs(&elliptical(0.25, None), members)), false, members, 1 << 20);
+        let deviation = (members as f64 * (0.75 + 0.25 * members as f64)).sqrt();
+        for (got, score) in far_totals(&joined, crate::kernel::normal_score).into_iter().zip([2.575_829, 3.090_232]) {
+            assert_close(got, score * deviation, 0.01);
+        }
+    }
+}
+
+#[test]
+fn pairwise_totals_of_two_match_direct_sampling() {
+    let pareto = |p| crate::kernel::exp(-crate::kernel::ln(p) / 2.0);
+    for shape in [elliptical(0.25, None), archimedean(Gumbel, Kendall, 0.3, 2), elliptical(0.25, Some([4.0, 4.0]))] {
+        let joined = sample(Shape::Pairwise(all_pairs(&shape, 2)), false, 2, 1 << 21);
+        let direct = sample(shape, false, 2, 1 << 21);
+        // The two samples' own noise is near 1% for the Paretos.
+        for (loss, tolerance) in [(crate::kernel::normal_score as fn(f64) -> f64, 0.01), (pareto, 0.02)] {
+            for (got, wanted) in far_totals(&joined, loss).into_iter().zip(far_totals(&direct, loss)) {
+                assert_close(got, wanted, tolerance);
+            }
+        }
+    }
+}
+
+#[test]
+fn pairwise_taus_hold_at_the_extremes_and_impossible_ones_show() {
+    let miss = |shape: &Shape, members| {
+        let taus = all_pairs(shape, members).kendall_asked_and_achieved();
+        taus.iter().map(|(_, asked, achieved)| (asked - achieved).abs()).fold(0.0, f64::max)
+    };
+    let possible = [
+        (Shape::Frechet(1.0), 3),
+        (Shape::Frechet(0.9), 3),
+        (archimedean(Gumbel, Kendall, 0.99, 2), 3),
+        (elliptical(-0.45, None), 3),
+        (elliptical(-1.0, Some([0.5, 0.5])), 2),
+        (archimedean(Clayton, Kendall, -0.7, 2), 2),
+        (archimedean(Frank, Kendall, -0.99, 2), 2),
+    ];
+    for (case, (shape, members)) in possible.iter().enumerate() {
+        assert!(miss(shape, *members) < 0.01, "case {case}");
+    }
+    assert!(miss(&elliptical(-1.0, None), 4) > 0.5);
 }
 
 #[test]
