@@ -1,13 +1,16 @@
 //! Tests of the built command and of the library's front door. They are one program, so polars is linked once.
 
+mod capital;
 mod coverage;
 mod data;
 mod dependence;
 mod exact;
 mod examples;
 mod laws;
+mod life;
 mod loading;
 mod manual;
+mod optimise;
 mod promises;
 mod properties;
 mod reference;

@@ -21,6 +21,8 @@
 
 mod cli;
 mod error;
+mod limits;
+mod optimise;
 mod output;
 mod pipeline;
 
@@ -35,6 +37,9 @@ pub use error::Error;
 /// A scenario as written. It is checked when it runs.
 #[derive(Clone)]
 pub struct Scenario {
+    path: std::path::PathBuf,
+    /// Before the overrides.
+    original: Document,
     document: Document,
     title: String,
     overrides: Vec<String>,
@@ -53,7 +58,8 @@ impl Scenario {
 
     fn read(path: &Path, files: Arc<dyn cedant_scenario::Files>) -> Result<Self, Error> {
         let title = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Self { document: Document::load(path, files)?, title, overrides: Vec::new() })
+        let document = Document::load(path, files)?;
+        Ok(Self { path: path.to_owned(), original: document.clone(), document, title, overrides: Vec::new() })
     }
 
     /// Overrides one key, given as `KEY=VALUE`.
@@ -65,7 +71,7 @@ impl Scenario {
 
     /// Computes every figure, and writes nothing.
     pub fn run(&self) -> Result<Results, Error> {
-        pipeline::compute(self, self.document.check()?, &mut cedant_value::Unobserved)
+        pipeline::compute(self, self.document.check()?, &mut pipeline::Watcher { progress: &|_, _| {}, years: None })
     }
 
     /// Computes every figure and writes the results into `folder`, as `cedant run` does.
@@ -91,8 +97,9 @@ impl Figure {
 }
 
 /// What a run computed.
-#[derive(Debug)]
 pub struct Results {
+    winners: Vec<optimise::Winner>,
+    breaches: Vec<String>,
     title: String,
     scenario: cedant_scenario::Scenario,
     figures: cedant_value::Figures,
@@ -112,6 +119,11 @@ impl Results {
     /// What a reader of the figures should know.
     pub fn warnings(&self) -> Vec<String> {
         self.figures.warnings()
+    }
+
+    /// A sentence for each of the scenario's limits that is breached.
+    pub fn breaches(&self) -> &[String] {
+        &self.breaches
     }
 
     /// The text of `summary.toml`.

@@ -7,7 +7,7 @@ use cedant_tables::ParquetFile;
 use cedant_value::Observer;
 
 use crate::output::{Folder, Manifest, tables};
-use crate::{Error, Results, Scenario};
+use crate::{Error, Results, Scenario, limits, optimise};
 
 /// What a run writes beside its summary and manifest.
 #[derive(Clone, Copy, Default)]
@@ -41,11 +41,19 @@ impl Observer for Watcher<'_> {
 pub(crate) fn compute(
     written: &Scenario,
     scenario: cedant_scenario::Scenario,
-    observer: &mut dyn Observer,
+    watcher: &mut Watcher,
 ) -> Result<Results, Error> {
-    let figures = cedant_value::evaluate(&scenario, observer)
+    let mut figures = cedant_value::evaluate(&scenario, watcher)
         .map_err(|error| Error::system("cannot write years.parquet", error))?;
-    Ok(Results { title: scenario.name.clone().unwrap_or_else(|| written.title.clone()), scenario, figures })
+    let winners = optimise::run(&written.document, &scenario, &mut figures, watcher.progress)?;
+    let breaches = limits::check(&written.document, &scenario, &mut figures)?;
+    Ok(Results {
+        title: scenario.name.clone().unwrap_or_else(|| written.title.clone()),
+        scenario,
+        figures,
+        winners,
+        breaches,
+    })
 }
 
 pub(crate) fn run_into(written: &Scenario, path: &Path, extras: Extras, progress: Progress) -> Result<Results, Error> {
@@ -59,6 +67,9 @@ pub(crate) fn run_into(written: &Scenario, path: &Path, extras: Extras, progress
         folder.parquet("figures.parquet", |file| tables::write_figures(file, &results.figures))?;
         for sheet in &results.figures.sheets {
             folder.parquet(&format!("{}.parquet", sheet.name), |file| sheet.write_parquet(file))?;
+        }
+        for winner in &results.winners {
+            winner.to_toml(written, path).map(|text| folder.write(&winner.file, text.as_bytes())).transpose()?;
         }
     }
     if extras.claims {

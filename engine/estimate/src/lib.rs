@@ -1,7 +1,8 @@
-//! From data to assumptions: severities, counts, thresholds, copulas and reserves. Numbers in, numbers out.
+//! From data to assumptions: severities, counts, thresholds, copulas, reserves and credit curves. Numbers in, numbers out.
 #![forbid(unsafe_code)]
 
 pub mod copula;
+pub mod credit;
 pub mod frequency;
 mod likelihood;
 pub mod reserve;

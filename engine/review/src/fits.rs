@@ -1,4 +1,4 @@
-//! Fits and reserves, for the terminal and to paste into a scenario.
+//! Tables of fits, reserves, life treaties and searches, and a fit as TOML to paste.
 
 use cedant_scenario::{ClaimsFit, Key, Scenario};
 use cedant_value::Figures;
@@ -64,7 +64,22 @@ pub(crate) fn tables(scenario: &Scenario, figures: &Lookup) -> Vec<Rows> {
     let columns = ["reserve", "best_estimate", "prediction_error", "one_year_error"];
     let reserves =
         grid("reserves", "reserves", studies.reserves.iter().map(|reserve| reserve.name.as_str()), &columns, figures);
-    studies.fits.iter().map(|fit| laws(fit, figures)).chain(copulas).chain([reserves]).collect()
+    let columns = ["premium", "ceded_premium", "swap_value", "cva", "cva_netted", "cva_settled", "running_cva"];
+    let lives = grid("life", "life", scenario.lives.iter().map(|life| life.name.as_str()), &columns, figures);
+    let searches = scenario.searches.iter().map(|search| {
+        let best = search
+            .variables
+            .iter()
+            .flat_map(|variable| ["", "_choice"].map(|ending| format!("best.{}{ending}", variable.name)));
+        let names = best.chain(
+            ["objective", "fresh_objective", "candidates", "skipped", "feasible", "tied", "efficient"]
+                .map(str::to_owned),
+        );
+        let rows = names
+            .map(|name| vec![name.replace(['_', '.'], " "), figures.text(&format!("optimise.{}.{name}", search.name))]);
+        [vec![format!("optimise {}", search.name)]].into_iter().chain(rows.filter(|row| !row[1].is_empty())).collect()
+    });
+    studies.fits.iter().map(|fit| laws(fit, figures)).chain(copulas).chain([reserves, lives]).chain(searches).collect()
 }
 
 /// The chosen laws as a source of loss, under comments that show the others.

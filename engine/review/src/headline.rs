@@ -49,6 +49,22 @@ pub(crate) fn main_period(scenario: &Scenario) -> u32 {
     periods().rfind(|period| *period <= 200).or(periods().next()).unwrap_or(200)
 }
 
+/// The few figures that say most about a scenario.
+pub fn headline_keys(scenario: &Scenario, figures: &Figures) -> Vec<String> {
+    let var = format!("var_{}", main_period(scenario));
+    let capital = || scenario.views.iter().map(|view| format!("solvency.{}.scr", view.name));
+    let gross = ["mean".to_owned(), var.clone()].into_iter().chain(capital()).map(|name| format!("gross.{name}"));
+    let programmes = scenario.programmes.iter().flat_map(|programme| {
+        let own = ["net.mean".to_owned(), format!("net.{var}"), "result.mean".to_owned(), "value.created".to_owned()];
+        own.into_iter().chain(capital()).map(|name| format!("programmes.{}.{name}", programme.name))
+    });
+    let reserves = scenario.studies.reserves.iter().map(|reserve| format!("reserves.{}.reserve", reserve.name));
+    let lives =
+        scenario.lives.iter().flat_map(|life| ["premium", "cva"].map(|name| format!("life.{}.{name}", life.name)));
+    let lookup = Lookup::new(figures);
+    gross.chain(programmes).chain(reserves).chain(lives).filter(|key| lookup.get(key).is_some()).collect()
+}
+
 /// Gross and the named programmes side by side.
 pub(crate) fn comparison(scenario: &Scenario, figures: &Lookup, programmes: &[&str]) -> Rows {
     let period = main_period(scenario);
@@ -73,7 +89,44 @@ pub(crate) fn comparison(scenario: &Scenario, figures: &Lookup, programmes: &[&s
             row(format!("Result, {label}"), &format!("result.{key}"), &format!("result.{key}"));
         }
     }
+    row("Loss to default, mean".into(), "", "default_loss.mean");
+    let of_views = scenario.views.iter().flat_map(|view| {
+        [("Capital", "scr"), ("Solvency ratio", "ratio")]
+            .map(|(label, name)| (format!("{label}, {}", view.name), format!("solvency.{}.{name}", view.name)))
+    });
+    of_views.chain([("Ruin".into(), "ruin_probability".into())]).for_each(|(label, key)| row(label, &key, &key));
     rows
+}
+
+/// The programmes from the best, by the value that they create or else by their value after tax.
+pub(crate) fn ranking(scenario: &Scenario, figures: &Lookup) -> Rows {
+    let (Some(benchmark), true) = (
+        scenario.programmes.get(scenario.company.benchmark),
+        scenario.programmes.len() > 1 || scenario.company.capital.is_some(),
+    ) else {
+        return Vec::new();
+    };
+    let merit = if scenario.company.capital.is_some() { "value.created" } else { "value.after_tax" };
+    let value = |name: &str| {
+        figures.get(&format!("programmes.{name}.{merit}")).map_or(f64::NEG_INFINITY, |figure| figure.estimate.value)
+    };
+    let mut names: Vec<&str> = scenario.programmes.iter().map(|programme| programme.name.as_str()).collect();
+    names.sort_by(|a, b| value(b).total_cmp(&value(a)));
+    let columns = [
+        ("value after tax".to_owned(), "value.after_tax".to_owned()),
+        ("capital saved".into(), "value.capital_saved".into()),
+        ("value created".into(), "value.created".into()),
+        (format!("against {}", benchmark.name), format!("versus.{}.value", benchmark.name)),
+        ("discount to match".into(), format!("versus.{}.discount_rate", benchmark.name)),
+    ];
+    let row = |(rank, name): (usize, &str)| {
+        [format!("{rank}. {name}")]
+            .into_iter()
+            .chain(columns.iter().map(|(_, key)| figures.text(&format!("programmes.{name}.{key}"))))
+            .collect()
+    };
+    let heading = ["ranking".to_owned()].into_iter().chain(columns.iter().map(|(label, _)| label.clone())).collect();
+    [heading].into_iter().chain((1..).zip(names).map(row)).collect()
 }
 
 pub(crate) fn treaties(programme: &cedant_scenario::Programme, figures: &Lookup) -> Rows {
@@ -118,6 +171,7 @@ pub fn headline(title: &str, scenario: &Scenario, figures: &Figures) -> String {
     let comparisons = groups.into_iter().map(|names| comparison(scenario, &figures, names));
     let tables = comparisons
         .chain(scenario.programmes.iter().map(|programme| treaties(programme, &figures)))
+        .chain([ranking(scenario, &figures)])
         .chain(crate::fits::tables(scenario, &figures));
     let text: String = tables.filter(|rows| rows.len() > 1).map(|rows| format!("\n{}", align(&rows, 1))).collect();
     format!("{}: {}\n{text}", plain(title), plain(&basis(scenario)))

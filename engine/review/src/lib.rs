@@ -12,7 +12,8 @@ mod trace;
 
 pub use change::{Change, Changes};
 pub use fits::fit_as_toml;
-pub use headline::headline;
+pub use headline::{headline, headline_keys};
 pub use json::json;
+pub use number::{breach, rounded};
 pub use summary::{Entry, Summary};
 pub use trace::trace;

@@ -73,6 +73,17 @@ pub(crate) fn with_error(figure: &Figure) -> String {
     }
 }
 
+/// To five digits, for a message.
+pub fn rounded(value: f64) -> String {
+    brief(to_digits(value, 5))
+}
+
+/// Says that a figure is beyond a bound.
+pub fn breach(figure: &Figure, bound: f64) -> String {
+    let side = if figure.estimate.value > bound { "above" } else { "below" };
+    format!("{} is {}, which is {side} {}", figure.key, with_error(figure), brief(bound))
+}
+
 /// A rate as `12.5% ± 0.1%`.
 pub(crate) fn as_percent(figure: &Figure) -> String {
     let (value, error) = shown(figure);

@@ -11,6 +11,7 @@ mod files;
 mod format;
 mod key;
 mod model;
+mod regime;
 mod schema;
 
 pub use diagnostic::{Diagnostic, Diagnostics, suggest};
@@ -19,4 +20,5 @@ pub use files::{Disk, Files, Input, Memory, tidy};
 pub use format::parse_number;
 pub use key::{Key, quote};
 pub use model::*;
+pub use regime::{Parameters, RATINGS};
 pub use schema::schema_text;

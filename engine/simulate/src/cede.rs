@@ -95,10 +95,16 @@ impl Ceding<'_> {
         if self.wiring.in_time_order {
             time_order::allocate(self.book, treaty, self.ground, own, &mut self.shared.steps);
         } else if self.wiring.feeds && !annual.is_none() {
-            // Whatever is net of this treaty only adds its cells up again, so any sharing among them will do.
-            for (position, cell) in treaty.cells().enumerate() {
-                simd::zip(&mut own.totals[cell], &own.ceded, move |_, ceded| if position == 0 { ceded } else { 0.0 });
-            }
+            // Nothing turns on which losses used up the annual terms, so they are shared in proportion.
+            let mut ratios = own.ceded.clone();
+            simd::zip(
+                &mut ratios,
+                &own.eligible,
+                |ceded, eligible| if eligible == 0.0 { 0.0 } else { ceded / eligible },
+            );
+            treaty
+                .cells()
+                .for_each(|cell| simd::zip(&mut own.totals[cell], &ratios, |eligible, ratio| eligible * ratio));
         }
         let placed = treaty.placed;
         for cell in treaty.cells().filter(|_| self.wiring.feeds && placed != 1.0) {

@@ -16,7 +16,7 @@ use crate::replay::Replay;
 pub(crate) const NONE: u32 = u32::MAX;
 
 /// What the treaties need to know of a source's claims.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Need {
     /// Claims up to this size only add to the yearly total.
     pub floor: f64,
@@ -27,6 +27,11 @@ pub(crate) struct Need {
 impl Need {
     pub const NOTHING: Self = Self { floor: f64::INFINITY, times: false, risks: false };
     pub const EVERYTHING: Self = Self { floor: f64::NEG_INFINITY, times: true, risks: true };
+
+    /// What serves both.
+    pub fn with(self, other: Self) -> Self {
+        Self { floor: self.floor.min(other.floor), times: self.times || other.times, risks: self.risks || other.risks }
+    }
 }
 
 /// Claims by rising year. Columns that are not needed are empty.

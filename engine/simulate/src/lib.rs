@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod cede;
+mod default;
 mod draw;
 mod ground;
 mod layout;
@@ -13,6 +14,8 @@ mod plan;
 mod reorder;
 mod replay;
 mod simulator;
+mod stock;
+mod tails;
 mod time_order;
 mod wiring;
 
@@ -20,3 +23,4 @@ pub use layout::{Column, ColumnId, GroupColumns, Layout, PerilColumns, Programme
 pub use listing::{Entry, Listing};
 pub use plan::Plan;
 pub use simulator::{Simulator, Span};
+pub use stock::Stock;

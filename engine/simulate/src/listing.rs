@@ -43,7 +43,7 @@ impl Listing {
         years: Range<usize>,
         mut visit: impl FnMut(Self) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (plan, mut scratch) = (Plan::build(scenario, true), Scratch::default());
+        let (plan, mut scratch) = (Plan::build(scenario, true, &[]), Scratch::default());
         for span in plan.spans().filter(|span| span.start < years.end && years.start < span.end) {
             let wanted = span.start.max(years.start)..span.end.min(years.end);
             let reordered = Reordered::new(&plan, span, None);

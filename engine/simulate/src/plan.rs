@@ -25,25 +25,30 @@ pub struct Plan<'a> {
     pub(crate) copula_streams: Vec<Streams>,
     /// A power of two.
     pub(crate) chunk_years: usize,
+    pub(crate) listed_a_year: f64,
     /// By source.
     pub(crate) carried: Vec<bool>,
 }
 
 impl<'a> Plan<'a> {
     pub fn new(scenario: &'a Scenario) -> Self {
-        Self::build(scenario, false)
+        Self::build(scenario, false, &[])
     }
 
-    /// The same years, with every claim and its path through every treaty.
-    pub(crate) fn build(scenario: &'a Scenario, listed: bool) -> Self {
+    /// `listed` keeps every claim and its path through every treaty. `also` is what others need of each source.
+    pub(crate) fn build(scenario: &'a Scenario, listed: bool, also: &[Need]) -> Self {
         let (book, seed) = (&*scenario.book, scenario.simulation.seed);
-        let wirings: Vec<_> =
-            scenario.programmes.iter().map(|programme| wiring::wire(programme, book, listed)).collect();
+        let layout = Layout::new(scenario);
+        let programmes = scenario.programmes.iter().zip(&layout.programmes);
+        let wirings: Vec<_> = programmes
+            .map(|(programme, columns)| wiring::wire(programme, book, listed, !columns.parts.is_empty()))
+            .collect();
         // The cells of a line's given years are totalled from their claims.
         let is_whole =
             |source: &Source| listed || (source.line.is_some() && matches!(source.losses, Losses::Listed(_)));
         let mut needs: Vec<Need> =
             book.sources.iter().map(|source| if is_whole(source) { Need::EVERYTHING } else { Need::NOTHING }).collect();
+        needs.iter_mut().zip(also).for_each(|(need, other)| *need = need.with(*other));
         for (programme, wirings) in scenario.programmes.iter().zip(&wirings) {
             programme
                 .treaties
@@ -69,7 +74,7 @@ impl<'a> Plan<'a> {
         });
         Self {
             scenario,
-            layout: Layout::new(book, &scenario.programmes, scenario.simulation.years),
+            layout,
             samplers: book
                 .sources
                 .iter()
@@ -79,12 +84,18 @@ impl<'a> Plan<'a> {
             wirings,
             copula_streams: copula_streams.collect(),
             chunk_years,
+            listed_a_year: in_cells,
             carried: listed_a_year.iter().map(fits).collect(),
         }
     }
 
     pub fn book(&self) -> &'a Book {
         &self.scenario.book
+    }
+
+    /// Whether capital is allocated to lines.
+    pub fn allocates(&self) -> bool {
+        crate::layout::allocates(self.scenario)
     }
 
     /// The run cut into spans of whole blocks.
@@ -96,7 +107,11 @@ impl<'a> Plan<'a> {
 
 fn span_years(scenario: &Scenario) -> usize {
     let block = scenario.simulation.block;
-    if scenario.book.groups.is_empty() { SPAN_YEARS } else { block * (SPAN_YEARS / block).max(1) }
+    if scenario.book.groups.is_empty() && scenario.defaults.as_ref().is_none_or(|defaults| defaults.link.is_none()) {
+        SPAN_YEARS
+    } else {
+        block * (SPAN_YEARS / block).max(1)
+    }
 }
 
 fn listed_a_year(losses: &Losses, floor: f64) -> f64 {

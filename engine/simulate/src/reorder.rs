@@ -152,7 +152,7 @@ fn draw(plan: &Plan, source: usize, years: Range<usize>, pilot_batch: Option<usi
 }
 
 /// The positions of the values, from the smallest up within each block.
-fn ranked_by_block(values: &[f64], block: usize) -> Vec<u32> {
+pub(crate) fn ranked_by_block(values: &[f64], block: usize) -> Vec<u32> {
     let mut order = Vec::with_capacity(values.len());
     for (first, values) in (0..).step_by(block).zip(values.chunks(block)) {
         order.extend(rank_order(values).iter().map(|position| position + first));

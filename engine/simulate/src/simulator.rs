@@ -4,14 +4,17 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use cedant_math::simd;
+use cedant_math::stream::Stream;
 use rayon::prelude::*;
 
 use crate::cede::{Cessions, net_of};
+use crate::default;
 use crate::draw::{Draw, Tiles};
 use crate::ground::Ground;
-use crate::layout::ColumnId;
+use crate::layout::{ColumnId, Part, ReserveColumn};
 use crate::plan::Plan;
 use crate::reorder::Reordered;
+use crate::stock::Stock;
 
 /// A run of years, by column of the layout. Its user may add columns after those.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +27,7 @@ pub struct Span {
 #[derive(Default)]
 pub(crate) struct Scratch {
     tiles: Box<Tiles>,
-    draws: Vec<Draw>,
+    pub draws: Vec<Draw>,
     pub ground: Ground,
     pub cessions: Cessions,
 }
@@ -41,12 +44,18 @@ impl Scratch {
 
 pub struct Simulator<'a> {
     plan: &'a Plan<'a>,
+    stock: Option<&'a Stock>,
     idle: Mutex<Vec<Scratch>>,
 }
 
 impl<'a> Simulator<'a> {
     pub fn new(plan: &'a Plan<'a>) -> Self {
-        Self { plan, idle: Mutex::default() }
+        Self::with_stock(plan, None)
+    }
+
+    /// Takes the losses from the stock if it has what the plan needs. The years are the same either way.
+    pub fn with_stock(plan: &'a Plan<'a>, stock: Option<&'a Stock>) -> Self {
+        Self { plan, stock, idle: Mutex::default() }
     }
 
     /// Simulates `years`, which start on a block.
@@ -60,8 +69,10 @@ impl<'a> Simulator<'a> {
     }
 
     fn simulate(&self, years: Range<usize>, pilot_batch: Option<usize>, span: &mut Span) {
-        let (plan, length) = (self.plan, self.plan.chunk_years);
-        let reordered = Reordered::new(plan, years.clone(), pilot_batch);
+        let plan = self.plan;
+        let stocked = self.stock.and_then(|stock| Some((stock.find(plan, &years, pilot_batch)?, stock.chunk_years)));
+        let length = stocked.map_or(plan.chunk_years, |(_, length)| length);
+        let reordered = stocked.is_none().then(|| Reordered::new(plan, years.clone(), pilot_batch));
         span.years = years.clone();
         span.columns.resize_with(span.columns.len().max(plan.layout.columns.len()), Vec::new);
         let mut chunks: Vec<Vec<&mut [f64]>> = years.clone().step_by(length).map(|_| Vec::new()).collect();
@@ -76,13 +87,26 @@ impl<'a> Simulator<'a> {
             let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
             let mut scratch = idle().pop().unwrap_or_default();
             let first = years.start + index * length;
-            scratch.draw(plan, &reordered, first..years.end.min(first + length));
-            self.write_chunk(&mut scratch, &mut columns);
+            reordered.as_ref().inspect(|reordered| scratch.draw(plan, reordered, first..years.end.min(first + length)));
+            let (ground, draws) = stocked.map_or((&scratch.ground, &scratch.draws), |(stocked, _)| {
+                (&stocked.chunks[index].0, &stocked.chunks[index].1)
+            });
+            self.write_chunk(ground, draws, &mut scratch.cessions, &mut columns);
             idle().push(scratch);
         });
-        for (group, sums) in plan.layout.groups.iter().zip(reordered.comonotonic) {
-            span.columns[group.comonotonic] = sums;
+        let comonotonic =
+            reordered.iter().map(|own| &own.comonotonic).chain(stocked.map(|(stocked, _)| &stocked.comonotonic));
+        for (group, sums) in plan.layout.groups.iter().zip(comonotonic.flatten()) {
+            span.columns[group.comonotonic].copy_from_slice(sums);
         }
+        for ReserveColumn { line, column, law, mean } in &plan.layout.reserves {
+            let (changes, mean) = (&mut span.columns[*column], *mean);
+            Stream::new(plan.scenario.simulation.seed, &[&plan.book().lines[*line].name, "reserves"])
+                .fill(years.start as u64, changes);
+            law.draw(changes);
+            simd::map(changes, move |reserves| reserves - mean);
+        }
+        default::fill(plan, pilot_batch.unwrap_or(plan.scenario.simulation.block), span);
     }
 
     /// The year, from 0, with the `rank`-th largest value of a column. Of equal years, the earlier ranks higher.
@@ -100,22 +124,22 @@ impl<'a> Simulator<'a> {
         top.last().map_or(0, |(_, year)| *year)
     }
 
-    fn write_chunk(&self, scratch: &mut Scratch, columns: &mut [&mut [f64]]) {
+    fn write_chunk(&self, ground: &Ground, draws: &[Draw], cessions: &mut Cessions, columns: &mut [&mut [f64]]) {
         let (plan, layout) = (self.plan, &self.plan.layout);
         for (column, terms) in &layout.sums {
             columns[*column].fill(0.0);
-            terms
-                .iter()
-                .for_each(|(source, share)| simd::add_scaled(columns[*column], &scratch.draws[*source].total, *share));
+            terms.iter().for_each(|(source, share)| simd::add_scaled(columns[*column], &draws[*source].total, *share));
         }
         for peril in &layout.perils {
-            columns[peril.largest].copy_from_slice(&scratch.draws[peril.source].largest);
+            columns[peril.largest].copy_from_slice(&draws[peril.source].largest);
         }
         for ((programme, wirings), own) in plan.scenario.programmes.iter().zip(&plan.wirings).zip(&layout.programmes) {
-            scratch.cessions.apply(plan.book(), programme, wirings, &scratch.ground);
+            if own.is_repeat {
+                continue;
+            }
+            cessions.apply(plan.book(), programme, wirings, ground);
             columns[own.ceded].fill(0.0);
-            for ((treaty, cession), ids) in programme.treaties.iter().zip(&scratch.cessions.treaties).zip(&own.treaties)
-            {
+            for ((treaty, cession), ids) in programme.treaties.iter().zip(&cessions.treaties).zip(&own.treaties) {
                 simd::add_scaled(columns[own.ceded], &cession.ceded, treaty.placed);
                 let whole = [(Some(ids.eligible), &cession.eligible), (Some(ids.ceded), &cession.ceded)];
                 let extras = [(ids.reinstated, &cession.reinstated), (ids.reaching, &cession.reaching)];
@@ -124,10 +148,24 @@ impl<'a> Simulator<'a> {
                     column.inspect(|column| columns[*column].copy_from_slice(values));
                 }
             }
-            let [net, gross, ceded] =
-                columns.get_disjoint_mut([own.net, layout.gross, own.ceded]).expect("the layout keeps these apart");
-            net.copy_from_slice(gross);
-            simd::zip(net, ceded, net_of);
+            for Part { column, gross, recoveries } in &own.parts {
+                columns[*column].fill(0.0);
+                recoveries.iter().for_each(|(treaty, cell)| {
+                    simd::add_scaled(columns[*column], &cessions.treaties[*treaty].totals[*cell], 1.0)
+                });
+                gross.inspect(|gross| take_from(columns, *column, *gross));
+            }
+            let net = std::mem::take(&mut columns[own.net]);
+            net.copy_from_slice(columns[own.ceded]);
+            columns[own.net] = net;
+            take_from(columns, own.net, layout.gross);
         }
     }
+}
+
+/// Turns a column of recoveries into what they leave of a gross column.
+fn take_from(columns: &mut [&mut [f64]], recoveries: ColumnId, gross: ColumnId) {
+    let own = std::mem::take(&mut columns[recoveries]);
+    simd::zip(own, columns[gross], |recovered, gross| net_of(gross, recovered));
+    columns[recoveries] = own;
 }

@@ -22,7 +22,8 @@ fn limits_events(treaty: &Treaty, book: &Book) -> bool {
     treaty.event_limit.is_finite() && treaty.cells().any(|cell| book.cells[cell].kind.has_events())
 }
 
-pub(crate) fn wire(programme: &Programme, book: &Book, listed: bool) -> Vec<Wiring> {
+/// `by_cell` asks every treaty for its recoveries in each cell.
+pub(crate) fn wire(programme: &Programme, book: &Book, listed: bool, by_cell: bool) -> Vec<Wiring> {
     let mut wirings = vec![Wiring::default(); programme.treaties.len()];
     for &index in programme.order.iter().rev() {
         let treaty = &programme.treaties[index];
@@ -40,7 +41,7 @@ pub(crate) fn wire(programme: &Programme, book: &Book, listed: bool) -> Vec<Wiri
         let has_claim_terms = limits_events(treaty, book)
             || treaty.sections.iter().any(|section| !matches!(section.rule, Rule::Share(_)));
         wirings[index] = Wiring {
-            feeds: listed || !fed.is_empty(),
+            feeds: listed || by_cell || !fed.is_empty(),
             by_claim: has_claim_terms || feeds_claims || in_time_order,
             in_time_order,
             counts_losses: matches!(treaty.premium, Premium::Priced { principle: Principle::SwissRe { .. }, .. }),
@@ -65,11 +66,6 @@ pub(crate) fn widen(needs: &mut [Need], treaty: &Treaty, wiring: Wiring, book: &
             }
             _ => f64::INFINITY,
         };
-        let need = &mut needs[cell.source];
-        *need = Need {
-            floor: need.floor.min(floor),
-            times: need.times || wiring.in_time_order,
-            risks: need.risks || by_risk,
-        };
+        needs[cell.source] = needs[cell.source].with(Need { floor, times: wiring.in_time_order, risks: by_risk });
     }
 }

@@ -93,12 +93,21 @@ impl Date {
             Some(colon) => text[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).trim_end_matches(['T', ' ']),
             None => text,
         };
+        // SAS writes 03APR2020.
+        if let (9, Some(day), Some(month), Some(year)) = (date.len(), date.get(..2), date.get(2..5), date.get(5..))
+            && month.bytes().all(|byte| byte.is_ascii_alphabetic())
+        {
+            return Self::of_text(&format!("{day} {month} {year}"), order);
+        }
         let mut parts = date.split(['-', '/', '.', ' ', ',', '\u{a0}']).filter(|part| !part.is_empty());
         let [a, b, c] = match [parts.next(), parts.next(), parts.next(), parts.next()] {
             [Some(a), Some(b), Some(c), None] => [a, b, c],
             [Some(_), None, ..] | [Some(_), Some(_), None, _] => {
                 return Self::of_number(
-                    date.replace(',', ".").parse().ok().filter(|n: &f64| *n >= 3000.0 || date.len() == 4)?,
+                    date.replace(',', ".")
+                        .parse()
+                        .ok()
+                        .filter(|n: &f64| *n >= 3000.0 || date.trim_end_matches(".0").len() == 4)?,
                 );
             }
             _ => return None,

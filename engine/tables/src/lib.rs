@@ -11,6 +11,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod totals;
 mod workbook;
 mod write;
 

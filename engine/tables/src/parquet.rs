@@ -20,7 +20,7 @@ fn decode(bytes: &[u8]) -> PolarsResult<Grid> {
     let metadata = read_metadata(&mut Cursor::new(bytes))?;
     let schema = infer_schema(&metadata)?;
     let fields: Vec<Field> =
-        schema.iter_values().filter(|field| !field.dtype.is_nested()).map(without_dictionary).collect();
+        schema.iter_values().map(without_dictionary).filter(|field| !field.dtype.is_nested()).collect();
     let mut grid = Grid::default();
     grid.push_row(0, fields.iter().map(|field| Cell::Text(&field.name)));
     let mut number = 0;
@@ -83,7 +83,7 @@ fn cells(array: &dyn Array) -> Vec<Cell<'_>> {
         ArrowDataType::Date32 => each(array, |days: i32| date(days.into())),
         ArrowDataType::Date64 => each(array, |ticks: i64| date(ticks.div_euclid(86_400_000))),
         ArrowDataType::Timestamp(unit, zone)
-            if zone.as_deref().is_none_or(|zone| ["UTC", "+00:00"].contains(&zone)) =>
+            if zone.as_deref().is_none_or(|zone| ["UTC", "Etc/UTC", "GMT", "Z", "+00:00"].contains(&zone)) =>
         {
             let per_second = match unit {
                 TimeUnit::Second => 1,

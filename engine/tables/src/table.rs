@@ -1,25 +1,10 @@
 //! A grid with its header found and its totals set aside, read a column at a time.
 
 use crate::grid::{Cell, Grid, heading_key};
-use crate::{Date, DateOrder, Fault, delimited, number, parquet, workbook};
+use crate::{Date, DateOrder, Fault, delimited, number, parquet, totals, workbook};
 
 /// A column's faults beyond this many are only counted.
 const MOST_FAULTS: usize = 5;
-const TOTAL_WORDS: [&str; 13] = [
-    "total",
-    "totals",
-    "totale",
-    "totaux",
-    "totaal",
-    "totalt",
-    "subtotal",
-    "sum",
-    "summe",
-    "somme",
-    "suma",
-    "gesamt",
-    "gesamtergebnis",
-];
 
 /// What the user has said about a file.
 #[derive(Clone, Debug, Default)]
@@ -76,7 +61,8 @@ impl Table {
         if separator.is_some() {
             table.check_widths()?;
         }
-        (table.totals, table.rows) = table.rows.iter().partition(|row| table.is_total(**row));
+        table.totals = totals::find(&table.grid, &table.rows);
+        table.rows.retain(|row| table.totals.binary_search(row).is_err());
         Ok(table)
     }
 
@@ -100,24 +86,6 @@ impl Table {
             let message = format!("row {number} has {cells} cells, but the header has {}", self.headings.len());
             Err(Fault::new(message, "put quotation marks round any cell that holds the separator"))
         })
-    }
-
-    /// A label such as `Total` or `2020 Total` opens the row, and the row is not a whole record of an insured of
-    /// that name.
-    fn is_total(&self, row: usize) -> bool {
-        let Some((column, Cell::Text(label))) = self.grid.filled(row).next() else { return false };
-        let words = || label.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty());
-        let is_total = |word: &str| TOTAL_WORDS.iter().any(|total| total.eq_ignore_ascii_case(word));
-        if !(words().next().is_some_and(is_total) || words().next_back().is_some_and(is_total)) {
-            return false;
-        }
-        let only_figures = self.grid.filled(row).skip(1).all(|(_, cell)| is_figure(cell));
-        let first = self.rows[0];
-        let is_short = self.grid.filled(row).count() < self.grid.filled(first).count();
-        let is_bare = words().all(|word| is_total(word) || ["grand", "sub", "sous"].contains(&&*word.to_lowercase()));
-        let among_figures =
-            matches!(self.grid.cell(first, column), cell if cell.to_string().starts_with(|c: char| c.is_ascii_digit()));
-        row != first && (among_figures || (only_figures && (is_short || (is_bare && Some(&row) == self.rows.last()))))
     }
 
     /// The numbers of the rows that were set aside as totals.
@@ -199,7 +167,7 @@ impl Table {
         let decimal = self.decimal_mark(column)?;
         self.each(|row| {
             let value = match self.cell(row, column) {
-                Cell::Blank => return Ok(None),
+                Cell::Blank | Cell::Text("NA" | "N/A" | "#N/A" | "-" | "–" | "NULL") => return Ok(None),
                 Cell::Number(value) => Some(value).filter(|value| value.is_finite()),
                 Cell::Text(text) => number::read(text).with(decimal),
                 Cell::Date(_) => None,
@@ -277,13 +245,5 @@ impl Table {
         };
         let ambiguous = |row| self.fault(row, column, "is ambiguous: the day or the month could come first", hint);
         Ok(Dates { dates: self.each(read)?, ambiguity: doubtful.filter(|_| order.is_none()).map(ambiguous) })
-    }
-}
-
-fn is_figure(cell: Cell) -> bool {
-    match cell {
-        Cell::Number(_) => true,
-        Cell::Text(text) => number::read(text) != number::Reading { with_point: None, with_comma: None },
-        Cell::Blank | Cell::Date(_) => false,
     }
 }

@@ -74,6 +74,17 @@ fn a_bad_cell_is_named_by_row_and_column() {
 fn totals_are_set_aside_and_listed() {
     let table = table("date,amount\n2020-01-01,1\n2020 Total,1\n2021-01-01,2\nTOTAL,3\n").unwrap();
     assert_eq!((table.numbers(1), table.total_rows()), (Ok(vec![1.0, 2.0]), vec![3, 5]));
+    for text in [
+        "year,id,amount\n2020,A,5\n2020,B,6\n2020,Total,11\n",
+        "id,amount\nA,5\nB,6\nTotal des sinistres,11\n",
+        "id,amount\nA,5\nB,6\n,11\n",
+        "id,amount\nTotal,11\nA,5\nB,6\n",
+        "id,kind,amount\nA,fire,5\nTotal 2020,all,5\nB,fire,6\nTotal 2021,all,6\n",
+        "id,date,amount\n3M,2020-01-01,5\nTotal SA,2020-02-01,6\n",
+        "id,cause,amount\nA,fire,5\nB,Total loss,6\n",
+    ] {
+        assert_eq!(amounts(text), Ok(vec![5.0, 6.0]), "{text}");
+    }
 }
 
 #[test]
@@ -87,6 +98,7 @@ fn dates_read_in_every_style() {
         "03.04.20\n13.04.20\n",
         "3-Apr-20\n",
         "April 3, 2020\n",
+        "03APR2020\n",
         "43924\n",
         "20200403\n",
     ] {

@@ -6,17 +6,19 @@
 use std::io;
 
 use cedant_scenario::Scenario;
-use cedant_simulate::{Column, Plan, Simulator, Span};
+use cedant_simulate::{Column, ColumnId, Plan, Simulator, Span, Stock};
+use rayon::prelude::*;
 
-use crate::account::{Account, AccountColumns};
+use crate::account::{Account, AccountColumns, fixed_cost};
 use crate::burning::{self, BurningCost};
+use crate::capital::{self, Allocation, Position, RiskColumns};
 use crate::estimate::BATCHES;
 use crate::exact::{self, Exact};
-use crate::gauge::{Gauges, Readings, Requests};
-use crate::{Estimate, Figures, dependence, losses, pilot, studies, table, treaties};
+use crate::gauge::{Gauges, Reading, Readings, Requests};
+use crate::{Estimate, Figures, credit, dependence, life, losses, pilot, studies, table, treaties, worth};
 
 /// Years that take more memory than this are simulated again instead of kept.
-const KEPT_BYTES: usize = 256 << 20;
+const KEPT_BYTES: usize = 320 << 20;
 
 /// Watches a run.
 pub trait Observer: Send {
@@ -44,7 +46,10 @@ pub(crate) struct Outcome<'a> {
     pub first: Readings,
     /// Of what had to wait for prices.
     pub second: Readings,
-    pub account_columns: AccountColumns,
+    pub risk: RiskColumns,
+    /// The yearly cost that uses up the own funds: gross, and then by programme.
+    pub ruin_levels: Vec<f64>,
+    pub allocations: Vec<Allocation>,
     /// By programme and treaty.
     pub accounts: Vec<Vec<Account>>,
     pub burning: Vec<Vec<Option<BurningCost>>>,
@@ -52,64 +57,169 @@ pub(crate) struct Outcome<'a> {
     pub opening: Span,
 }
 
+impl Outcome<'_> {
+    /// The distribution of a column, whichever pass read it.
+    pub fn reading(&self, column: ColumnId) -> &Reading {
+        if column < self.plan.layout.columns.len() { &self.first[column] } else { &self.second[column] }
+    }
+}
+
 /// Simulates the scenario and computes its figures. Only the observer can make it fail.
 pub fn evaluate(scenario: &Scenario, observer: &mut dyn Observer) -> io::Result<Figures> {
     let plan = Plan::new(scenario);
-    let (outcome, exact) = rayon::join(|| simulate(&plan, observer), || exact::of_scenario(scenario));
+    let (outcome, exact) =
+        rayon::join(|| simulate(&plan, &Simulator::new(&plan), observer), || exact::of_scenario(scenario));
     Ok(figures(&outcome?, &exact))
 }
 
-fn simulate<'a>(plan: &'a Plan<'a>, observer: &mut dyn Observer) -> io::Result<Outcome<'a>> {
-    let (scenario, simulator) = (plan.scenario, Simulator::new(plan));
-    let simulation = &scenario.simulation;
-    let mut columns: Vec<Column> = plan.layout.columns.clone();
-    let account_columns = AccountColumns::new(plan, &mut columns);
-    let (mut first, mut second) = (Requests::default(), Requests::default());
-    losses::request(plan, &mut first);
-    dependence::request(plan, &mut first);
-    treaties::request(plan, &mut first);
-    account_columns.request(plan, &mut second);
-    let needs_prices = !second.is_empty() || observer.wants_years();
-    let (mut first, mut second) = (Gauges::new(first, &columns, simulation), Gauges::new(second, &columns, simulation));
+/// The figures of a [focused](Scenario::focused) scenario, in the order in which it asks for them.
+pub fn evaluate_focused(scenario: &Scenario, stock: Option<&Stock>) -> Vec<Estimate> {
+    let plan = Plan::new(scenario);
+    let outcome = simulate(&plan, &Simulator::with_stock(&plan, stock), &mut Unobserved);
+    let figures = outcome.map(|outcome| figures(&outcome, &exact::of_scenario(scenario))).unwrap_or_default();
+    scenario
+        .focus
+        .iter()
+        .flatten()
+        .map(|key| figures.get(key).map_or(Estimate::MISSING, |figure| figure.estimate.clone()))
+        .collect()
+}
 
+/// The number and the length of the pilot's batches.
+pub fn pilot_shape(scenario: &Scenario) -> (usize, usize) {
+    (BATCHES, pilot::batch_years(&scenario.simulation))
+}
+
+/// The columns that are added to a span once prices are known.
+struct Added {
+    columns: Vec<Column>,
+    accounts: AccountColumns,
+    risk: RiskColumns,
+}
+
+impl Added {
+    fn new(plan: &Plan) -> Self {
+        let mut columns = plan.layout.columns.clone();
+        let accounts = AccountColumns::new(plan, &mut columns);
+        Self { risk: RiskColumns::new(plan, &accounts, &mut columns), accounts, columns }
+    }
+
+    /// What is wanted of the plan's own columns, and what of these.
+    fn requests(&self, plan: &Plan) -> [Requests; 2] {
+        let [mut first, mut second] = [Requests::default(), Requests::default()];
+        losses::request(plan, &mut first);
+        dependence::request(plan, &mut first);
+        treaties::request(plan, &mut first);
+        self.accounts.request(plan, &mut second);
+        for (column, period) in self.risk.wanted(plan) {
+            if column < plan.layout.columns.len() { &mut first } else { &mut second }.of(column).periods.extend(period);
+        }
+        [first, second]
+    }
+}
+
+/// The part of a pass that needs prices.
+struct Settlement<'a> {
+    plan: &'a Plan<'a>,
+    added: &'a Added,
+    prices: Vec<Vec<Estimate>>,
+    ruin_levels: Vec<f64>,
+    gauges: Gauges,
+    allocations: Vec<Allocation>,
+}
+
+impl<'a> Settlement<'a> {
+    fn new(plan: &'a Plan<'a>, added: &'a Added, mut requests: Requests, prices: Vec<Vec<Estimate>>) -> Self {
+        let scenario = plan.scenario;
+        let fixed = scenario.programmes.iter().zip(&prices).map(|(programme, prices)| {
+            programme.treaties.iter().zip(prices).map(|(treaty, price)| fixed_cost(treaty, price).value).sum()
+        });
+        let spare = scenario.company.own_funds.map(|funds| funds + scenario.book.premium() - scenario.book.expenses());
+        let ruin_levels: Vec<f64> =
+            [0.0].into_iter().chain(fixed).filter_map(|fixed: f64| Some(spare? - fixed)).collect();
+        for (index, level) in ruin_levels.iter().enumerate() {
+            requests.of(added.risk.of(index.checked_sub(1)).cost).thresholds.push(*level);
+        }
+        Self {
+            plan,
+            added,
+            prices,
+            ruin_levels,
+            gauges: Gauges::new(requests, &added.columns, &scenario.simulation),
+            allocations: Allocation::all(plan),
+        }
+    }
+
+    fn extend(&self, span: &mut Span) {
+        self.added.accounts.extend(self.plan, &self.prices, span);
+        self.added.risk.extend(self.plan, &self.prices, span);
+    }
+
+    fn add(&mut self, span: &mut Span, observer: &mut dyn Observer) -> io::Result<()> {
+        self.extend(span);
+        let (Self { plan, added, prices, gauges, allocations, .. }, span) = (self, &*span);
+        let read = || {
+            gauges.add(span);
+            allocations.par_iter_mut().for_each(|allocation| allocation.add(plan, &added.risk, span));
+        };
+        rayon::join(read, || {
+            if observer.wants_years() { table::write(plan, &added.accounts, prices, span, observer) } else { Ok(()) }
+        })
+        .1
+    }
+}
+
+fn simulate<'a>(plan: &'a Plan<'a>, simulator: &Simulator, observer: &mut dyn Observer) -> io::Result<Outcome<'a>> {
+    let (scenario, added) = (plan.scenario, Added::new(plan));
+    let simulation = &scenario.simulation;
+    let [first, second] = added.requests(plan);
     let burning = burning::of_scenario(scenario);
-    let stated = treaties::stated_prices(plan, &burning);
-    let has_second_pass = needs_prices && stated.is_none();
-    let keeps = has_second_pass && simulation.years * columns.len() * size_of::<f64>() <= KEPT_BYTES;
+    let needs_prices =
+        !second.is_empty() || observer.wants_years() || scenario.company.own_funds.is_some() || plan.allocates();
+    let mut first = Gauges::new(first, &added.columns, simulation);
+    let mut settlement =
+        treaties::stated_prices(plan, &burning).map(|prices| Settlement::new(plan, &added, second.clone(), prices));
+    let has_second_pass = needs_prices && settlement.is_none();
+    let keeps = has_second_pass && simulation.years * added.columns.len() * size_of::<f64>() <= KEPT_BYTES;
     let total = simulation.years * if has_second_pass && !keeps { 2 } else { 1 };
-    let mut settle = |span: &mut Span, prices: &[Vec<Estimate>], observer: &mut dyn Observer| {
-        account_columns.extend(plan, prices, span);
-        second.add(span);
-        if observer.wants_years() { table::write(plan, &account_columns, prices, span, observer) } else { Ok(()) }
-    };
 
     let (mut kept, mut span) = (Vec::new(), Span::default());
     for years in plan.spans() {
         simulator.fill(years, &mut span);
         first.add(&span);
-        if let Some(prices) = &stated {
-            settle(&mut span, prices, observer)?;
-        }
+        settlement.as_mut().map(|settlement| settlement.add(&mut span, observer)).transpose()?;
         observer.progress(span.years.len(), total);
         if keeps || kept.is_empty() {
             kept.push(std::mem::take(&mut span));
         }
     }
-    let mut pilot = pilot_years(plan, &simulator, &kept[0], span);
+    let mut pilot = pilot_years(plan, simulator, &kept[0], span);
     let first = first.finish(&pilot);
-    let prices = treaties::prices(plan, &first, &burning);
+    let mut settlement =
+        settlement.unwrap_or_else(|| Settlement::new(plan, &added, second, treaties::prices(plan, &first, &burning)));
+    let mut again = Span::default();
     for (index, years) in plan.spans().enumerate().filter(|_| has_second_pass) {
-        if index >= kept.len().min(if keeps { usize::MAX } else { 1 }) {
-            kept.resize_with(2, Span::default);
-            simulator.fill(years.clone(), &mut kept[1]);
+        if index >= kept.len() {
+            simulator.fill(years.clone(), &mut again);
         }
-        settle(&mut kept[if keeps { index } else { index.min(1) }], &prices, observer)?;
+        settlement.add(kept.get_mut(index).unwrap_or(&mut again), observer)?;
         observer.progress(if keeps { 0 } else { years.len() }, total);
     }
-    account_columns.extend(plan, &prices, &mut pilot);
-    let second = second.finish(&pilot);
-    let accounts = treaties::accounts(plan, &prices, &account_columns, &first, &second);
-    Ok(Outcome { plan, first, second, account_columns, accounts, burning, opening: kept.swap_remove(0) })
+    settlement.extend(&mut pilot);
+    let Settlement { prices, ruin_levels, gauges, allocations, .. } = settlement;
+    let second = gauges.finish(&pilot);
+    let accounts = treaties::accounts(plan, &prices, &added.accounts, &first, &second);
+    Ok(Outcome {
+        plan,
+        first,
+        second,
+        risk: added.risk,
+        ruin_levels,
+        allocations,
+        accounts,
+        burning,
+        opening: kept.swap_remove(0),
+    })
 }
 
 /// The first years, reordered within batches. Where nothing is reordered they are the run's own.
@@ -131,14 +241,45 @@ fn pilot_years(plan: &Plan, simulator: &Simulator, opening: &Span, mut spare: Sp
 }
 
 fn figures(outcome: &Outcome, exact: &[Vec<Exact>]) -> Figures {
-    let mut figures = Figures::default();
-    outcome.plan.scenario.warnings.iter().for_each(|warning| figures.warn("", warning));
+    let (scenario, mut figures) = (outcome.plan.scenario, Figures::default());
+    scenario.warnings.iter().for_each(|warning| figures.warn("", warning));
+    let add_capital = |programme: Option<usize>, figures: &mut Figures| {
+        worth::add_safety(Position { outcome, programme }, figures);
+        let views = capital::add(Position { outcome, programme }, figures);
+        scenario.company.capital.map_or(Estimate::MISSING, |view| views[view].clone())
+    };
     losses::add_gross(outcome, &mut figures);
+    let gross_capital = add_capital(None, &mut figures);
+    figures.add("gross.cost.capital", &gross_capital * scenario.company.cost_of_capital);
+    losses::add_parts(outcome, &mut figures);
     dependence::add(outcome, &mut figures);
+    let mut worths = Vec::new();
     for (index, exact) in exact.iter().enumerate() {
+        let position = Position { outcome, programme: Some(index) };
         losses::add_programme(outcome, index, &mut figures);
+        let capitals = [gross_capital.clone(), add_capital(Some(index), &mut figures)];
+        let default_adjustment = credit::add_programme(position, &mut figures);
+        worths.push(worth::add(position, capitals, &default_adjustment, &mut figures));
         treaties::add(outcome, index, exact, &mut figures);
     }
-    studies::add(outcome.plan.scenario, &mut figures);
+    let benchmark = scenario.company.benchmark;
+    for (_, (programme, own)) in
+        scenario.programmes.iter().zip(&worths).enumerate().filter(|(index, _)| *index != benchmark)
+    {
+        worth::add_comparison(
+            &format!("programmes.{}.versus.{}", programme.name, scenario.programmes[benchmark].name),
+            own,
+            &worths[benchmark],
+            &mut figures,
+        );
+    }
+    credit::add_reinsurers(scenario, &mut figures);
+    if scenario.wants("life.") || scenario.wants("deflators.") {
+        life::add(scenario, &mut figures);
+    }
+    if ["histories.", "fits.", "reserves."].iter().any(|start| scenario.wants(start)) {
+        studies::add(scenario, &mut figures);
+    }
+    figures.gather_topics();
     figures
 }

@@ -63,6 +63,21 @@ impl Figures {
             .for_each(|sheet| sheet.rows.push(row.iter().map(|(_, entry)| entry.clone()).collect()));
     }
 
+    /// Brings together the figures of each line, programme and treaty, which otherwise keep their order.
+    pub(crate) fn gather_topics(&mut self) {
+        let mut places = std::collections::HashMap::new();
+        let mut place = |key: &str, depth: usize| {
+            let next = places.len();
+            *places.entry(key.splitn(depth + 1, '.').take(depth).collect::<Vec<_>>().join(".")).or_insert(next)
+        };
+        let mut order = |key: &str| match key.splitn(5, '.').collect::<Vec<_>>().as_slice() {
+            ["programmes", _, "treaties", name, ..] => (place(key, 2), Some((*name).to_owned())),
+            ["gross", ..] => (place(key, 1), None),
+            _ => (place(key, 2), None),
+        };
+        self.all.sort_by_cached_key(|figure| order(&figure.key));
+    }
+
     pub fn sheet(&self, name: &str) -> Option<&Sheet> {
         self.sheets.iter().find(|sheet| sheet.name == name)
     }

@@ -19,7 +19,7 @@ pub(crate) struct Request {
 }
 
 /// Requests by column. A column with none is not read.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Requests(Vec<Option<Request>>);
 
 impl Requests {

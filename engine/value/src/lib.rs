@@ -6,19 +6,24 @@
 
 mod account;
 mod burning;
+mod capital;
+mod credit;
+mod deflators;
 mod dependence;
 mod estimate;
 mod evaluate;
 mod exact;
 mod figure;
 mod gauge;
+mod life;
 mod losses;
 mod pilot;
 mod price;
 mod studies;
 mod table;
 mod treaties;
+mod worth;
 
 pub use estimate::Estimate;
-pub use evaluate::{Observer, Unobserved, evaluate};
+pub use evaluate::{Observer, Unobserved, evaluate, evaluate_focused, pilot_shape};
 pub use figure::{Figure, Figures};

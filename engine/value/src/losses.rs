@@ -12,8 +12,12 @@ pub(crate) const FEW_YEARS: usize = 10;
 
 pub(crate) fn request(plan: &Plan, requests: &mut Requests) {
     let layout = &plan.layout;
-    let perils = layout.perils.iter().flat_map(|peril| [peril.gross, peril.largest]);
-    let programmes = layout.programmes.iter().flat_map(|programme| [programme.net, programme.ceded]);
+    let perils =
+        layout.perils.iter().filter(|_| plan.scenario.wants("perils.")).flat_map(|peril| [peril.gross, peril.largest]);
+    let programmes = layout
+        .programmes
+        .iter()
+        .flat_map(|programme| [programme.net, programme.ceded].into_iter().chain(programme.default_loss));
     for column in layout.lines.iter().copied().chain([layout.gross]).chain(perils).chain(programmes) {
         requests.distribution(column, &plan.scenario.simulation);
     }
@@ -72,21 +76,23 @@ impl Outcome<'_> {
         let (book, layout) = (self.plan.book(), &self.plan.layout);
         let margin = Estimate::from(book.premium() - book.expenses());
         let Some(index) = programme else { return (margin, &self.first[layout.gross]) };
-        let cost = self.account_columns.costs[index];
         let certain = margin - self.accounts[index].iter().map(|account| account.fixed_cost.clone()).sum::<Estimate>();
-        (certain, if cost == layout.programmes[index].net { &self.first[cost] } else { &self.second[cost] })
+        (certain, self.reading(self.risk.of(programme).cost))
     }
 }
 
 pub(crate) fn add_gross(outcome: &Outcome, figures: &mut Figures) {
-    let (plan, readings) = (outcome.plan, &outcome.first);
-    let (book, simulation) = (plan.book(), &plan.scenario.simulation);
-    if book.lines.is_empty() {
-        return;
+    let ((certain, gross), simulation) = (outcome.result(None), &outcome.plan.scenario.simulation);
+    if !outcome.plan.book().lines.is_empty() {
+        add_distribution(figures, "gross", gross, 1.0, simulation);
+        add_result(figures, "gross", &certain, gross, simulation);
     }
-    let (certain, gross) = outcome.result(None);
-    add_distribution(figures, "gross", gross, 1.0, simulation);
-    add_result(figures, "gross", &certain, gross, simulation);
+}
+
+/// Lines and perils, and the warnings about return periods.
+pub(crate) fn add_parts(outcome: &Outcome, figures: &mut Figures) {
+    let (plan, readings) = (outcome.plan, &outcome.first);
+    let (book, simulation, gross) = (plan.book(), &plan.scenario.simulation, &readings[plan.layout.gross]);
     for (line, column) in book.lines.iter().zip(&plan.layout.lines) {
         add_distribution(figures, &format!("lines.{}.gross", line.name), &readings[*column], 1.0, simulation);
     }
@@ -136,6 +142,9 @@ pub(crate) fn add_programme(outcome: &Outcome, index: usize, figures: &mut Figur
         add_distribution(figures, &format!("{key}.net"), net, 1.0, simulation);
     }
     add_distribution(figures, &format!("{key}.ceded"), &readings[columns.ceded], 1.0, simulation);
+    columns.default_loss.inspect(|column| {
+        add_distribution(figures, &format!("{key}.default_loss"), &readings[*column], 1.0, simulation)
+    });
     let (certain, cost) = outcome.result(Some(index));
     add_result(figures, &key, &if is_swamped { Estimate::MISSING } else { certain }, cost, simulation);
 }

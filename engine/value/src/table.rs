@@ -44,6 +44,7 @@ pub(crate) fn write(
             programme.treaties.iter().zip(&prices[index]).map(|(treaty, price)| fixed_cost(treaty, price).value).sum();
         add(format!("{key}.net"), own.net, 1.0, 0.0);
         add(format!("{key}.ceded"), own.ceded, 1.0, 0.0);
+        own.default_loss.inspect(|column| add(format!("{key}.default_loss"), *column, 1.0, 0.0));
         add(format!("{key}.result"), added.costs[index], -1.0, margin - fixed);
         for (position, (treaty, ids)) in programme.treaties.iter().zip(&own.treaties).enumerate() {
             let (key, price) = (format!("{key}.treaties.{}", treaty.name), prices[index][position].value);

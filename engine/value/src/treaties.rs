@@ -37,20 +37,25 @@ fn by_treaty<T>(plan: &Plan, mut each: impl FnMut([usize; 2], &Treaty, &TreatyCo
 
 pub(crate) fn request(plan: &Plan, requests: &mut Requests) {
     by_treaty(plan, |_, treaty, columns| {
-        requests.distribution(columns.eligible, &plan.scenario.simulation);
-        requests.distribution(columns.ceded, &plan.scenario.simulation);
+        if plan.scenario.wants_any(".treaties.") {
+            requests.distribution(columns.eligible, &plan.scenario.simulation);
+            requests.distribution(columns.ceded, &plan.scenario.simulation);
+        }
         columns
             .reinstated
             .iter()
             .chain(&columns.reaching)
             .chain(&columns.sections)
+            .chain(columns.lines.iter().map(|(_, column)| column))
             .for_each(|column| _ = requests.of(*column));
         if treaty.kind == TreatyKind::Multiline {
             requests.of(columns.eligible).thresholds.extend([treaty.annual.deductible, treaty.annual.last_corner()]);
         }
         let ceded = requests.of(columns.ceded);
-        ceded.thresholds.push(attachment_level(treaty));
-        ceded.thresholds.extend(Some(exhaustion_level(treaty)).filter(|level| level.is_finite()));
+        let levels = [attachment_level(treaty), exhaustion_level(treaty)];
+        ceded
+            .thresholds
+            .extend(levels.into_iter().filter(|level| level.is_finite() && plan.scenario.wants_any("_probability")));
         match treaty.premium {
             Premium::Priced { principle: Principle::CostOfCapital { return_period, .. }, .. } => {
                 ceded.periods.push(return_period)

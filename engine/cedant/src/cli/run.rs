@@ -47,7 +47,8 @@ impl Run {
             terminal::tell(&format!("\nResults are in {}", folder.display()));
         }
         terminal::warn(&results.warnings());
-        Ok(Exit::Done)
+        results.breaches.iter().for_each(|breach| terminal::tell(breach));
+        Ok(if results.breaches.is_empty() { Exit::Done } else { Exit::Differs })
     }
 }
 

@@ -57,6 +57,24 @@ impl Discrete {
         Self::descend(&self.beyond, self.guide[slice] as usize, uniform)
     }
 
+    /// Gives `take` each uniform with its [`Self::row`]. In a long list every step misses the cache, so each is taken
+    /// for a whole batch before the next, and the misses overlap.
+    #[inline(always)]
+    pub(super) fn with_rows(&self, uniforms: &mut [f64], mut take: impl FnMut(&mut [f64], &[usize])) {
+        let (mut rows, mut before) = ([0; 64], [0.0; 64]);
+        for batch in uniforms.chunks_mut(64) {
+            let slice = |uniform: f64| ((uniform * self.guide.len() as f64) as usize).min(self.guide.len() - 1);
+            rows.iter_mut().zip(&*batch).for_each(|(row, uniform)| *row = self.guide[slice(*uniform)] as usize);
+            before.iter_mut().zip(rows).for_each(|(before, row)| *before = self.beyond[row.saturating_sub(1)]);
+            for ((row, before), uniform) in rows.iter_mut().zip(before).zip(&*batch) {
+                if before <= *uniform {
+                    *row = Self::descend(&self.beyond, *row, *uniform);
+                }
+            }
+            take(batch, &rows);
+        }
+    }
+
     pub fn values(&self) -> &[f64] {
         &self.values
     }
@@ -85,7 +103,9 @@ impl Family for Discrete {
     fn invert(&self, probabilities: &mut [f64]) {
         match self.values.as_slice() {
             [only] => probabilities.fill(*only),
-            values => probabilities.iter_mut().for_each(|p| *p = values[self.row(*p)]),
+            values => self.with_rows(probabilities, |batch, rows| {
+                batch.iter_mut().zip(rows).for_each(|(p, row)| *p = values[*row])
+            }),
         }
     }
 

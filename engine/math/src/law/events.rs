@@ -87,8 +87,8 @@ impl Family for Events {
     }
 
     fn invert(&self, probabilities: &mut [f64]) {
-        for draw in probabilities {
-            let (event, mut state) = (self.events[self.choice.row(*draw)].0, draw.to_bits());
+        let settle = |(draw, event): (&mut f64, &Event)| {
+            let mut state = draw.to_bits();
             // SplitMix64, by Steele, Lea and Flood (2014).
             let mut uniform = || {
                 state = state.wrapping_add(0x9e37_79b9_7f4a_7c15);
@@ -99,7 +99,12 @@ impl Family for Events {
             *draw = event.beta.map_or(event.mean, |[a, b, exposure]| {
                 exposure / (1.0 + exp(ln_gamma(b, &mut uniform) - ln_gamma(a, &mut uniform)))
             });
-        }
+        };
+        let mut chosen = [self.events[0].0; 64];
+        self.choice.with_rows(probabilities, |batch, rows| {
+            chosen.iter_mut().zip(rows).for_each(|(event, row)| *event = self.events[*row].0);
+            batch.iter_mut().zip(&chosen).for_each(settle);
+        });
     }
 
     fn support(&self) -> (f64, f64) {

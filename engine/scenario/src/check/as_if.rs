@@ -7,16 +7,16 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{At, Report, book, programme};
+use super::{At, Context, Report, book, programme};
 use crate::{
     AsIf, Basis, Book, CellKind, Diagnostic, FixedClaim, Key, Losses, NamedEvent, Past, Premium, Programme, Risk,
-    Studies, YearList, format,
+    Studies, YearList,
 };
 
-/// The lines of a book with no losses. Its perils stay, with no events, because treaties name them.
-pub(super) fn bare(real: &Book) -> Book {
+/// The lines of a book with no losses. The perils to `keep` stay, with no events, because treaties name them.
+pub(super) fn bare(real: &Book, keep: impl Fn(&str) -> bool) -> Book {
     let mut book = Book { lines: real.lines.clone(), risks: real.risks.clone(), ..Book::default() };
-    for (_, peril) in real.perils() {
+    for (_, peril) in real.perils().filter(|(_, peril)| keep(&peril.name)) {
         let cells = real.cells[peril.cells.clone()].iter().map(|cell| (cell.line, cell.share, CellKind::Peril));
         book::add_source(
             &mut book,
@@ -43,7 +43,7 @@ pub(super) fn add_claims(book: &mut Book, line: usize, years: Vec<Vec<FixedClaim
 }
 
 /// Checks the programmes against another book. Gives the first fault instead, and drops all warnings.
-pub(super) fn check(at: &At, written: &format::Scenario, book: Arc<Book>, years: usize) -> Result<AsIf, Diagnostic> {
+pub(super) fn check(at: &At, real: &Context, book: Arc<Book>, years: usize) -> Result<AsIf, Diagnostic> {
     let report = Report {
         document: at.report.document,
         left_out: Vec::new(),
@@ -51,10 +51,11 @@ pub(super) fn check(at: &At, written: &format::Scenario, book: Arc<Book>, years:
         warnings: RefCell::default(),
     };
     let at = At { key: Key::default(), report: &report }.child("programmes");
-    let programmes = written
+    let programmes = real
+        .written
         .programmes
-        .iter()
-        .filter_map(|(name, terms)| programme::check(&at.child(name), name, terms, &book))
+        .keys()
+        .filter_map(|name| programme::check(&at.child(name), name, &Context { book: &book, ..*real }))
         .collect();
     report.errors.into_inner().into_iter().next().map_or(Ok(AsIf { book, programmes, years }), Err)
 }
@@ -70,7 +71,7 @@ pub(super) fn past_book(real: &Book, studies: &Studies) -> Option<(Arc<Book>, st
     };
     let years = histories().map(|(_, history)| history.years.start).min()?
         ..histories().map(|(_, history)| history.years.end).max()?;
-    let (mut book, mut events) = (bare(real), HashMap::new());
+    let (mut book, mut events) = (bare(real, |_| true), HashMap::new());
     for (line, history) in histories() {
         let mut by_year = vec![Vec::new(); years.len()];
         for claim in &history.claims {
@@ -97,14 +98,13 @@ pub(super) fn past_book(real: &Book, studies: &Studies) -> Option<(Arc<Book>, st
 /// The programmes on the past years, and the check that every price from a burning cost has one.
 pub(super) fn past(
     at: &At,
-    written: &format::Scenario,
-    real: &Book,
+    context: &Context,
     programmes: &[Programme],
-    studies: &Studies,
     book: Option<(Arc<Book>, std::ops::Range<i32>)>,
 ) -> Option<Past> {
+    let (real, studies) = (context.book, context.studies);
     let past = book.filter(|_| !programmes.is_empty()).and_then(|(book, years)| {
-        let checked = check(at, written, book, years.len());
+        let checked = check(at, context, book, years.len());
         let as_if = checked
             .inspect_err(|fault| {
                 at.warn(format!("burning costs are left out, because on the past claims {}", fault.brief()), "")

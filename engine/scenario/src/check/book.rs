@@ -3,14 +3,20 @@
 //! A faulty entry is replaced by an empty one, so that its name can still be found and the rest checked.
 
 use super::table::{self, Heading, Wanted};
-use super::{At, dependence, fit, reserve, source};
+use super::{At, dependence, fit, reserve, solvency, source};
 use crate::format::{self, Named, Rate};
-use crate::{Book, Cell, CellKind, FixedClaim, Line, Losses, Risk, Simulation, Source, Studies};
+use crate::{Book, Cell, CellKind, Curve, FixedClaim, Line, Losses, Risk, Simulation, Source, Studies};
 
-pub(super) fn check(at: &At, written: &format::Scenario, studies: &Studies, simulation: &Simulation) -> Book {
+pub(super) fn check(
+    at: &At,
+    written: &format::Scenario,
+    studies: &Studies,
+    simulation: &Simulation,
+    curve: &Curve,
+) -> Book {
     let mut book = Book::default();
     for (name, line) in &written.lines {
-        add_line(&at.child("lines").named(name), name, line, studies, &mut book);
+        add_line(&at.child("lines").named(name), name, line, studies, curve, &mut book);
     }
     for (line, (name, terms)) in written.lines.iter().enumerate() {
         for (own_name, terms) in &terms.losses {
@@ -67,7 +73,7 @@ pub(super) fn add_source(
     book.sources.push(Source { name, line, losses, cells: first..book.cells.len() });
 }
 
-fn add_line(at: &At, name: &str, written: &format::Line, studies: &Studies, book: &mut Book) {
+fn add_line(at: &At, name: &str, written: &format::Line, studies: &Studies, curve: &Curve, book: &mut Book) {
     let premium = at.or("premium", &written.premium, 0.0, At::amount).unwrap_or(0.0);
     let expense_ratio = at.or("expense_ratio", &written.expense_ratio, 0.0, At::share).unwrap_or(0.0);
     if !at.has("premium") {
@@ -88,6 +94,7 @@ fn add_line(at: &At, name: &str, written: &format::Line, studies: &Studies, book
         premium,
         expense_ratio,
         payments,
+        volumes: solvency::volumes(at, written, studies, curve).unwrap_or_default(),
         history,
         bands: first..book.risks.len(),
     });

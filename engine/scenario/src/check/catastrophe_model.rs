@@ -49,7 +49,7 @@ pub(super) fn event_losses(at: &At, table: &Table, written: &format::Peril) -> O
         &["mean", "PERSPVALUE", "loss", "mean_loss"],
         &["sd_independent", "STDDEVI"],
         &["sd_correlated", "STDDEVC"],
-        &["sd", "SDLoss", "standard_deviation"],
+        &["sd", "SDLoss", "StdDev", "std", "standard_deviation"],
         &["exposure", "EXPVALUE", "MaxLoss"],
     ];
     let loaded = table::load(at, "elt", table, &written.columns, &HEADINGS)?;
@@ -75,6 +75,12 @@ pub(super) fn event_losses(at: &At, table: &Table, written: &format::Peril) -> O
         return loaded.refuse("all its rates are zero", "give each event its yearly rate");
     }
     if (0..rates.len()).all(|row| sd(row) == 0.0) {
+        if loaded.find("exposure").is_some() && parts.iter().all(|name| loaded.find(name).is_none()) {
+            at.child("elt").warn(
+                "it has exposures but no deviations, so each event's loss is fixed",
+                "name them with columns = { sd = \"...\" }",
+            );
+        }
         return Some(Losses::Drawn {
             count,
             severity: at.accept(Discrete::new(means.into_iter().zip(rates).collect()))?.into(),

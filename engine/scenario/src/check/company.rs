@@ -2,12 +2,61 @@
 
 use super::At;
 use super::table::{self, Heading, Wanted};
-use crate::format::{self, Named, Rate, Written};
+use crate::format::{self, Amount, Named, Rate, Written};
 use crate::{Company, Curve};
 
-pub(super) fn check(at: &At, written: &format::Company) -> Company {
-    let curve = written.curve.as_ref().and_then(|curve| self::curve(at, curve, &written.columns));
-    Company { curve: curve.unwrap_or_default() }
+/// A faulty value is replaced by its default, so that the rest can be checked.
+pub(super) fn check(root: &At, scenario: &format::Scenario, unit: f64) -> Company {
+    let (at, written) = (root.child("company"), &scenario.company);
+    let amount = |key: &str, amount: &Option<Amount>| amount.as_ref().and_then(|amount| at.child(key).amount(amount));
+    let share = |key: &str, rate: &Option<Rate>, least: f64| {
+        rate.as_ref().and_then(|rate| at.child(key).rate_within(rate, least, 0.99))
+    };
+    let find = |key: &str, name: &Option<String>, names: Vec<&str>, kind: &str, section: &str| {
+        name.as_ref().and_then(|name| at.child(key).find(name, &names, kind, &root.child(section)))
+    };
+    let capital = find(
+        "capital",
+        &written.capital,
+        scenario.solvency.keys().map(String::as_str).collect(),
+        "solvency view",
+        "solvency",
+    );
+    if scenario.solvency.len() > 1 && !scenario.programmes.is_empty() && !at.has("capital") {
+        root.child("solvency")
+            .warn("no view's capital is charged for, so the value created is left out", "name one as company.capital");
+    }
+    let benchmark = find(
+        "benchmark",
+        &written.benchmark,
+        scenario.programmes.keys().map(String::as_str).collect(),
+        "programme",
+        "programmes",
+    );
+    let is_euro = scenario.currency.as_deref().is_some_and(|currency| currency.eq_ignore_ascii_case("EUR"));
+    if is_euro {
+        at.forbid(&["euro_rate"], "a scenario in euros");
+    }
+    let euro = written.euro_rate.and_then(|rate| at.child("euro_rate").positive(rate)).or(is_euro.then_some(1.0));
+    if written.curve.is_none() {
+        at.forbid(&["columns"], "a company with no `curve`");
+    }
+    Company {
+        own_funds: amount("own_funds", &written.own_funds),
+        tax_rate: share("tax_rate", &written.tax_rate, 0.0).unwrap_or(0.0),
+        investment_return: share("investment_return", &written.investment_return, -0.5).unwrap_or(0.0),
+        cost_of_capital: share("cost_of_capital", &written.cost_of_capital, 0.0).unwrap_or(0.06),
+        capital: capital.or((scenario.solvency.len() == 1).then_some(0)),
+        benchmark: benchmark.or(scenario.programmes.keys().position(|name| name == "current")).unwrap_or(0),
+        euro: euro.map(|rate| rate / unit),
+        earned_premium: amount("earned_premium", &written.earned_premium),
+        previous_earned_premium: amount("previous_earned_premium", &written.previous_earned_premium),
+        technical_provisions: amount("technical_provisions", &written.technical_provisions),
+        receivables: amount("receivables", &written.receivables).unwrap_or(0.0),
+        overdue_receivables: amount("overdue_receivables", &written.overdue_receivables).unwrap_or(0.0),
+        intangible_assets: amount("intangible_assets", &written.intangible_assets).unwrap_or(0.0),
+        curve: written.curve.as_ref().and_then(|curve| self::curve(&at, curve, &written.columns)).unwrap_or_default(),
+    }
 }
 
 fn curve(owner: &At, written: &format::Curve, columns: &Option<Named<String>>) -> Option<Curve> {

@@ -6,7 +6,7 @@ use cedant_math::copula::{
 };
 
 use super::At;
-use crate::format::{Family, Group, OneOrList, Strength};
+use crate::format::{self, Family, OneOrList, Strength};
 use crate::suggest;
 
 const MOST_PAIRWISE: usize = 30;
@@ -14,7 +14,7 @@ const MOST_PAIRWISE: usize = 30;
 const PAIRWISE_TOLERANCE: f64 = 0.02;
 
 /// The copula of the members of `between`, taken in the given order.
-pub(super) fn check(at: &At, written: &Group, order: &[usize]) -> Option<Copula> {
+pub(super) fn check(at: &At, written: &format::Copula, between: &[String], order: &[usize]) -> Option<Copula> {
     let what = format!("the {} copula", format!("{:?}", written.copula).to_lowercase());
     let own_keys: &[&str] = match written.copula {
         Family::Gaussian => &["correlation", "spearman", "kendall", "survival"],
@@ -25,13 +25,13 @@ pub(super) fn check(at: &At, written: &Group, order: &[usize]) -> Option<Copula>
         Family::Comonotonic | Family::Independent => &[],
         Family::Pairwise => &["pairs", "survival"],
     };
-    at.allow_only(&[own_keys, &["between", "copula"]].concat(), &what);
+    at.allow_only(&[own_keys, &["between", "peril", "copula"]].concat(), &what);
     let shape = match written.copula {
-        Family::Gaussian | Family::Student => Shape::Elliptical(elliptical(at, written, order)?),
-        Family::Clayton => archimedean(at, written, Generator::Clayton, &what)?,
-        Family::Gumbel => archimedean(at, written, Generator::Gumbel, &what)?,
-        Family::Frank => archimedean(at, written, Generator::Frank, &what)?,
-        Family::Frechet => Shape::Frechet(match single_strength(at, written, &what)? {
+        Family::Gaussian | Family::Student => Shape::Elliptical(elliptical(at, written, between, order)?),
+        Family::Clayton => archimedean(at, written, between.len(), Generator::Clayton, &what)?,
+        Family::Gumbel => archimedean(at, written, between.len(), Generator::Gumbel, &what)?,
+        Family::Frank => archimedean(at, written, between.len(), Generator::Frank, &what)?,
+        Family::Frechet => Shape::Frechet(match single_strength(at, written, between.len(), &what)? {
             (at, None, _) => at.share(written.theta.as_ref()?)?,
             (at, Some(measure), value) => {
                 at.require(value >= 0.0, format!("{what} cannot have negative dependence"), "use a gaussian copula")?;
@@ -40,13 +40,13 @@ pub(super) fn check(at: &At, written: &Group, order: &[usize]) -> Option<Copula>
         }),
         Family::Comonotonic => Shape::Frechet(1.0),
         Family::Independent => Shape::Frechet(0.0),
-        Family::Pairwise => Shape::Pairwise(pairwise(at, written, order)?),
+        Family::Pairwise => Shape::Pairwise(pairwise(at, written, between, order)?),
     };
     Some(Copula { shape, survival: written.survival.unwrap_or(false) })
 }
 
 /// The rank correlation that a key names, if it names one, and the strength written there.
-fn strength<'a>(written: &'a Group, key: &str) -> Option<(Option<Measure>, &'a Strength)> {
+fn strength<'a>(written: &'a format::Copula, key: &str) -> Option<(Option<Measure>, &'a Strength)> {
     Some(match key {
         "kendall" => (Some(Measure::Kendall), written.kendall.as_ref()?),
         "spearman" => (Some(Measure::Spearman), written.spearman.as_ref()?),
@@ -80,7 +80,7 @@ fn matrix(at: &At, strength: &Strength, size: usize) -> Option<Vec<Vec<f64>>> {
     Some(rows)
 }
 
-fn elliptical(at: &At, written: &Group, order: &[usize]) -> Option<Elliptical> {
+fn elliptical(at: &At, written: &format::Copula, between: &[String], order: &[usize]) -> Option<Elliptical> {
     let size = order.len();
     let dof = if written.copula == Family::Student { dof(at, written, size).map(Some) } else { Some(None) };
     let key = at.one_of(&["correlation", "spearman", "kendall"])?;
@@ -93,10 +93,7 @@ fn elliptical(at: &At, written: &Group, order: &[usize]) -> Option<Elliptical> {
         let asked = (rows[i][j], dof.as_ref().map(|dof| [dof[i].min(dof[j]), dof[i].max(dof[j])]));
         let known = solved.iter().find(|(earlier, _)| *earlier == asked).map(|(_, correlation)| *correlation);
         let Some(correlation) = known.or_else(|| elliptical_correlation(measure, asked.0, asked.1)) else {
-            let message = format!(
-                "with their `dof`, `{}` and `{}` cannot reach {}",
-                written.between[j], written.between[i], asked.0
-            );
+            let message = format!("with their `dof`, `{}` and `{}` cannot reach {}", between[j], between[i], asked.0);
             return inner.refuse(message, "weaken it, or bring their degrees of freedom closer");
         };
         solved.push((asked, correlation));
@@ -121,7 +118,7 @@ fn elliptical(at: &At, written: &Group, order: &[usize]) -> Option<Elliptical> {
     }
 }
 
-fn dof(at: &At, written: &Group, size: usize) -> Option<Vec<f64>> {
+fn dof(at: &At, written: &format::Copula, size: usize) -> Option<Vec<f64>> {
     let dof = match at.needs("dof", &written.dof, "give the degrees of freedom, such as dof = 5")? {
         OneOrList::One(dof) => vec![*dof; size],
         OneOrList::List(dof) => dof.clone(),
@@ -141,14 +138,19 @@ fn dof(at: &At, written: &Group, size: usize) -> Option<Vec<f64>> {
 }
 
 /// The strength of a copula that treats all pairs alike: where it is written, its measure (none for theta), its value.
-fn single_strength<'a>(at: &At<'a>, written: &Group, what: &str) -> Option<(At<'a>, Option<Measure>, f64)> {
+fn single_strength<'a>(
+    at: &At<'a>,
+    written: &format::Copula,
+    size: usize,
+    what: &str,
+) -> Option<(At<'a>, Option<Measure>, f64)> {
     let key = at.one_of(&["theta", "kendall", "spearman"])?;
     let at = at.child(key);
     if let Some(theta) = &written.theta {
         return Some((at.clone(), None, at.rate_within(theta, -1e6, 1e6)?));
     }
     let (measure, strength) = strength(written, key)?;
-    let rows = matrix(&at, strength, written.between.len())?;
+    let rows = matrix(&at, strength, size)?;
     let is_even = rows.iter().enumerate().all(|(i, row)| row[..i].iter().all(|value| *value == rows[1][0]));
     at.require(
         is_even,
@@ -158,9 +160,8 @@ fn single_strength<'a>(at: &At<'a>, written: &Group, what: &str) -> Option<(At<'
     Some((at, measure, rows[1][0]))
 }
 
-fn archimedean(at: &At, written: &Group, generator: Generator, what: &str) -> Option<Shape> {
-    let (at, measure, value) = single_strength(at, written, what)?;
-    let size = written.between.len();
+fn archimedean(at: &At, written: &format::Copula, size: usize, generator: Generator, what: &str) -> Option<Shape> {
+    let (at, measure, value) = single_strength(at, written, size, what)?;
     let theta = match measure.map(|measure| generator.theta(measure, value, size)) {
         None => value,
         Some(Ok(theta)) => theta,
@@ -176,8 +177,8 @@ fn archimedean(at: &At, written: &Group, generator: Generator, what: &str) -> Op
     at.accept(Archimedean::new(generator, theta, size)).map(Shape::Archimedean)
 }
 
-fn pairwise(at: &At, written: &Group, order: &[usize]) -> Option<Pairwise> {
-    let names: Vec<&str> = order.iter().map(|position| written.between[*position].as_str()).collect();
+fn pairwise(at: &At, written: &format::Copula, between: &[String], order: &[usize]) -> Option<Pairwise> {
+    let names: Vec<&str> = order.iter().map(|position| between[*position].as_str()).collect();
     let message = format!("a pairwise group passes the limit of {MOST_PAIRWISE} members");
     at.child("between").require(names.len() <= MOST_PAIRWISE, message, "nest smaller groups")?;
     let listed = at.needs(
@@ -202,23 +203,23 @@ fn pairwise(at: &At, written: &Group, order: &[usize]) -> Option<Pairwise> {
             listed[..index].iter().any(|earlier| pair.between.iter().all(|name| earlier.between.contains(name)));
         between.require(!is_repeat, "this pair is listed twice", "keep one")?;
         at.child("copula").require(
-            pair.copula != Family::Pairwise,
+            pair.copula.copula != Family::Pairwise,
             "a pair cannot itself be pairwise",
             "name its family",
         )?;
         at.child("dof").require(
-            !matches!(&pair.dof, Some(OneOrList::List(_))),
+            !matches!(&pair.copula.dof, Some(OneOrList::List(_))),
             "a pair has one `dof`",
             "give one number",
         )?;
-        Some(Pair { members: [members[0], members[1]], copula: check(&at, pair, &[0, 1])? })
+        Some(Pair { members: [members[0], members[1]], copula: check(&at, &pair.copula, &pair.between, &[0, 1])? })
     })?;
     let pairwise = Pairwise::new(names.len(), pairs);
     for (members, asked, achieved) in pairwise.kendall_asked_and_achieved() {
         if (asked - achieved).abs() > PAIRWISE_TOLERANCE {
             let mut positions = members.map(|member| order[member]);
             positions.sort_unstable();
-            let [a, b] = positions.map(|position| &written.between[position]);
+            let [a, b] = positions.map(|position| &between[position]);
             let message = format!(
                 "the pairs cannot all hold: `{a}` and `{b}` ask for a Kendall's tau of {asked:.3} and get {achieved:.3}"
             );

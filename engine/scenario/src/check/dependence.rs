@@ -48,7 +48,7 @@ impl<'a> Nesting<'a> {
         // The copula takes its members by name, so the order of `between` moves no draw.
         let mut order: Vec<usize> = (0..members.len()).collect();
         order.sort_by_key(|position| &written.between[*position]);
-        let copula = copula::check(&at, written, &order);
+        let copula = copula::check(&at, &written.copula, &written.between, &order);
         let members = order.iter().map(|position| members[*position].clone()).collect::<Option<_>>()?;
         Some(Group { name: name.to_owned(), members, copula: copula? })
     }

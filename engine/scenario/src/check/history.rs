@@ -44,6 +44,12 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
     history.years = first..last + 1;
     let read = claims.len();
     claims.retain(|claim| history.years.contains(&claim.year));
+    if let Some(gap) = claims.windows(2).find(|pair| pair[1].year - pair[0].year > 10 && written.first_year.is_none()) {
+        at.warn(
+            format!("it has no claim between {} and {}, and counts those years", gap[0].year, gap[1].year),
+            "if a date is wrong, correct it or give `first_year`",
+        );
+    }
     if claims.len() < read {
         at.warn(format!("{} claims outside {first} to {last} are left out", read - claims.len()), "");
     }

@@ -3,18 +3,23 @@
 mod as_if;
 mod at;
 mod book;
+mod catastrophe;
 mod catastrophe_model;
 mod company;
 mod copula;
 mod cover;
+mod credit;
 mod dependence;
 mod fit;
 mod history;
 mod law;
+mod life;
 mod overlap;
 mod premium;
 mod programme;
 mod reserve;
+mod search;
+mod solvency;
 mod source;
 mod table;
 mod treaty;
@@ -25,7 +30,8 @@ use std::sync::Arc;
 use at::{At, Report};
 
 use crate::{
-    Book, Diagnostic, Diagnostics, Document, FixedClaim, Key, Programme, Scenario, Simulation, Studies, format, schema,
+    Book, Company, Diagnostic, Diagnostics, Document, FixedClaim, Key, Programme, Reinsurer, Scenario, Simulation,
+    Studies, format, schema,
 };
 
 impl Document {
@@ -88,32 +94,71 @@ fn entries<T, U>(
     passed
 }
 
+/// What is known by the time programmes and views are checked.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    written: &'a format::Scenario,
+    company: &'a Company,
+    studies: &'a Studies,
+    book: &'a Book,
+    reinsurers: &'a [Reinsurer],
+}
+
 fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option<Scenario> {
-    let unit = at.or("unit", &written.unit, 1.0, |at, unit| at.positive(at.amount(unit)?));
+    let unit = at.or("unit", &written.unit, 1.0, |at, unit| at.positive(at.amount(unit)?)).unwrap_or(1.0);
     let simulation = simulation(&written.simulation);
-    let company = company::check(&at.child("company"), &written.company);
+    let company = company::check(at, written, unit);
     let studies = like.map_or_else(|| Arc::new(studies(at, written)), |like| like.studies.clone());
-    let book = like.map_or_else(|| Arc::new(book::check(at, written, &studies, &simulation)), |like| like.book.clone());
-    let programmes =
-        entries(at, "programmes", &written.programmes, |at, name, terms| programme::check(at, name, terms, &book));
-    check_overlaps(at, written, &book, &programmes);
+    let book = like.map_or_else(
+        || Arc::new(book::check(at, written, &studies, &simulation, &company.curve)),
+        |like| like.book.clone(),
+    );
+    let reinsurers = like.map_or_else(
+        || {
+            entries(at, "reinsurers", &written.reinsurers, |at, name, terms| {
+                credit::reinsurer(at, name, terms, &company.curve)
+            })
+        },
+        |like| like.reinsurers.clone(),
+    );
+    let defaults = written.default.as_ref().and_then(|terms| credit::defaults(&at.child("default"), terms, &book));
+    let context = Context { written, company: &company, studies: &studies, book: &book, reinsurers: &reinsurers };
+    let programmes = entries(at, "programmes", &written.programmes, |at, name, _| programme::check(at, name, &context));
+    check_overlaps(at, &context, &programmes);
     let past_book = || {
         like.and_then(|like| like.past.as_ref())
             .map(|past| (past.as_if.book.clone(), past.years.clone()))
             .or_else(|| as_if::past_book(&book, &studies))
     };
-    let past = at.all_is_well().then(|| as_if::past(at, written, &book, &programmes, &studies, past_book())).flatten();
+    let past = at.all_is_well().then(|| as_if::past(at, &context, &programmes, past_book())).flatten();
+    let views = entries(at, "solvency", &written.solvency, |at, name, terms| solvency::view(at, name, terms, &context));
+    let lives = like.map(|like| like.lives.clone()).unwrap_or_else(|| {
+        let tables = entries(at, "mortality", &written.mortality, life::mortality);
+        Arc::new(entries(at, "life", &written.life, |at, name, terms| {
+            life::contract(at, name, terms, &tables, &reinsurers)
+        }))
+    });
     Some(Scenario {
+        deflators: written.deflators.as_ref().and_then(|terms| life::deflators(&at.child("deflators"), terms)),
+        searches: entries(at, "optimise", &written.optimise, |at, name, terms| {
+            search::check(at, name, terms, &programmes)
+        }),
+        limits: entries(at, "limits", &written.limits, search::bound),
+        focus: None,
+        lives,
         name: written.name.clone(),
         description: written.description.clone(),
         currency: written.currency.clone(),
-        unit: unit?,
+        unit,
         simulation,
         company,
         studies,
         book,
         programmes,
         past,
+        views,
+        reinsurers,
+        defaults,
         warnings: Vec::new(),
     })
 }
@@ -128,13 +173,14 @@ fn studies(at: &At, written: &format::Scenario) -> Studies {
 }
 
 /// A line with no losses in the scenario still has claims in the world, so its treaties are tried on one.
-fn check_overlaps(at: &At, written: &format::Scenario, book: &Book, programmes: &[Programme]) {
+fn check_overlaps(at: &At, context: &Context, programmes: &[Programme]) {
+    let book = context.book;
     let check = |book: &Book, programmes: &[Programme]| {
         for programme in
             programmes.iter().filter(|_| ["lines", "perils"].iter().all(|section| at.child(section).is_well()))
         {
             let at = at.child("programmes").child(&programme.name).child("treaties");
-            if at.is_well() {
+            if at.is_well() && context.written.programmes[&programme.name].treaties_of.is_none() {
                 overlap::check(&at, programme, book);
             }
         }
@@ -143,7 +189,7 @@ fn check_overlaps(at: &At, written: &format::Scenario, book: &Book, programmes: 
     let idle: Vec<usize> =
         (0..book.lines.len()).filter(|line| book.cells.iter().all(|cell| cell.line != *line)).collect();
     if at.all_is_well() && !idle.is_empty() && !programmes.is_empty() {
-        let mut probe = as_if::bare(book);
+        let mut probe = as_if::bare(book, |_| true);
         for line in idle {
             as_if::add_claims(
                 &mut probe,
@@ -151,7 +197,7 @@ fn check_overlaps(at: &At, written: &format::Scenario, book: &Book, programmes: 
                 vec![vec![FixedClaim { amount: 1.0, time: 0.5, risk: None, event: None }]],
             );
         }
-        _ = as_if::check(at, written, Arc::new(probe), 1).map(|probe| check(&probe.book, &probe.programmes));
+        _ = as_if::check(at, context, Arc::new(probe), 1).map(|probe| check(&probe.book, &probe.programmes));
     }
 }
 

@@ -5,7 +5,12 @@ use crate::format::{self, PremiumTerms, Principle as Named, Rate};
 use crate::{Basis, Commission, Distortion, Premium, Principle, ProfitCommission, Rule, Treaty, TreatyKind};
 
 /// `treaty` is `None` if its other terms were refused.
-pub(super) fn check(at: &At, written: &Option<format::Premium>, treaty: Option<&Treaty>) -> Option<Premium> {
+pub(super) fn check(
+    at: &At,
+    written: &Option<format::Premium>,
+    treaty: Option<&Treaty>,
+    cost_of_capital: f64,
+) -> Option<Premium> {
     let terms = match written {
         None => {
             return Some(Premium::Priced {
@@ -28,8 +33,10 @@ pub(super) fn check(at: &At, written: &Option<format::Premium>, treaty: Option<&
     if terms.principle.is_some()
         || (terms.basis.is_some() && !["rate", "rate_on_line", "swing"].iter().any(|key| at.has(key)))
     {
-        let (principle, basis) =
-            (principle(at, terms.principle.unwrap_or(Named::ExpectedValue), terms, treaty), basis(at, terms, treaty));
+        let (principle, basis) = (
+            principle(at, terms.principle.unwrap_or(Named::ExpectedValue), terms, treaty, cost_of_capital),
+            basis(at, terms, treaty),
+        );
         return Some(Premium::Priced { principle: principle?, minimum: minimum?, basis: basis? });
     }
     match at.one_of(&["rate", "rate_on_line", "swing", "principle"])? {
@@ -75,7 +82,13 @@ fn basis(at: &At, terms: &PremiumTerms, treaty: Option<&Treaty>) -> Option<Basis
     })
 }
 
-fn principle(at: &At, named: Named, terms: &PremiumTerms, treaty: Option<&Treaty>) -> Option<Principle> {
+fn principle(
+    at: &At,
+    named: Named,
+    terms: &PremiumTerms,
+    treaty: Option<&Treaty>,
+    cost_of_capital: f64,
+) -> Option<Principle> {
     let own_keys: &[&str] = match named {
         Named::ExpectedValue | Named::StandardDeviation | Named::Variance => &["loading"],
         Named::Margin => &["margin"],
@@ -106,7 +119,7 @@ fn principle(at: &At, named: Named, terms: &PremiumTerms, treaty: Option<&Treaty
             1.0 / (1.0 - at.child("margin").rate_within(at.needs("margin", &terms.margin, hint)?, 0.0, 0.99)?),
         ),
         Named::CostOfCapital => Principle::CostOfCapital {
-            rate: at.or("rate", &terms.rate, 0.06, At::share)?,
+            rate: at.or("rate", &terms.rate, cost_of_capital, At::share)?,
             return_period: terms.return_period.unwrap_or(200),
         },
         Named::Wang => Principle::Distortion(Distortion::Wang(within("lambda", &terms.lambda, 0.0, 5.0)?)),

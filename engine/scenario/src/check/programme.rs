@@ -1,10 +1,23 @@
 //! A programme: which treaties inure to which.
 
-use super::{At, treaty};
-use crate::{Book, Programme, Treaty, format};
+use super::{At, Context, credit, treaty};
+use crate::{Programme, Treaty, format, suggest};
 
-pub(super) fn check(at: &At, name: &str, written: &format::Programme, book: &Book) -> Option<Programme> {
-    let at = at.child("treaties");
+/// `own` is the programme's entry. Its treaties may be another's.
+pub(super) fn check(own: &At, name: &str, context: &Context) -> Option<Programme> {
+    let (all, book) = (&context.written.programmes, context.book);
+    let (source, shared) = (all[name].treaties_of.as_deref().unwrap_or(name), &all[name].reinsurers);
+    if all[name].treaties_of.is_some() {
+        own.forbid(&["treaties"], "a programme with `treaties_of`");
+        let names: Vec<&str> =
+            all.iter().filter(|(_, other)| other.treaties_of.is_none()).map(|(name, _)| name.as_str()).collect();
+        own.child("treaties_of").require(
+            names.contains(&source),
+            format!("there is no programme `{source}` with treaties of its own"),
+            suggest(source, names),
+        )?;
+    }
+    let (at, written) = (own.root().child("programmes").child(source).child("treaties"), &all[source]);
     let names: Vec<&str> = written.treaties.keys().map(String::as_str).collect();
     let terms: Vec<&format::Treaty> = written.treaties.values().collect();
     let direct = |(name, terms): (&&str, &&format::Treaty)| {
@@ -23,8 +36,30 @@ pub(super) fn check(at: &At, name: &str, written: &format::Programme, book: &Boo
         all.sort_unstable();
         all.dedup();
         inuring[index] = all;
-        let context = treaty::Context { book, treaties: &treaties, inuring: &inuring[index] };
-        treaties[index] = treaty::check(&at.named(names[index]), names[index], terms[index], &context);
+        let setting = treaty::Context {
+            book,
+            cost_of_capital: context.company.cost_of_capital,
+            treaties: &treaties,
+            inuring: &inuring[index],
+        };
+        let at = at.named(names[index]);
+        let treaty = treaty::check(&at, names[index], terms[index], &setting);
+        let panels = [
+            (&at, &treaty::common(terms[index]).reinsurers),
+            (own, shared),
+            (&own.root().child("programmes").child(source), &written.reinsurers),
+        ];
+        let chosen = panels
+            .into_iter()
+            .skip(usize::from(source != name && shared.is_some()))
+            .find_map(|(at, panel)| Some((at.child("reinsurers"), panel.as_ref()?)));
+        let placed = treaty::common(terms[index])
+            .placed
+            .as_ref()
+            .and_then(|placed| placed.0.read())
+            .map_or(1.0, |(placed, _)| placed);
+        let panel = chosen.and_then(|(at, panel)| credit::panel(&at, panel, placed, context.reinsurers));
+        treaties[index] = treaty.map(|treaty| Treaty { panel: panel.unwrap_or_default(), ..treaty });
     }
     Some(Programme { name: name.to_owned(), treaties: treaties.into_iter().collect::<Option<_>>()?, order })
 }

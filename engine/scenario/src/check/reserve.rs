@@ -38,6 +38,9 @@ pub(super) fn check(at: &At, name: &str, written: &format::Reserve) -> Option<Re
         |reason| at.child("triangle").refuse(reason, "check the triangle, or try another `method`"),
         Some,
     )?;
+    if reserves.total() < 0.0 {
+        at.warn("the reserve is negative", "if the triangle holds each year's own payments, say incremental = true");
+    }
     if kind == ReserveMethod::Gamma && reserves.residuals.iter().any(|cell| cell.observed <= 0.0) {
         at.warn("some increments are not positive, so this is a quasi-likelihood fit and no gamma law", "");
     }
@@ -106,6 +109,13 @@ fn label(cell: Cell) -> String {
 fn wide(loaded: &Loaded) -> Option<Vec<Entry>> {
     let first_filled = || (0..MOST_PERIODS).find(|column| loaded.table.cell(0, *column) != Cell::Blank);
     let (origin, mut entries) = (loaded.find("origin").or_else(first_filled)?, Vec::new());
+    let is_filled = |column: &usize| (0..loaded.table.len()).any(|row| loaded.table.cell(row, *column) != Cell::Blank);
+    if (origin + 1..MOST_PERIODS)
+        .filter(|column| loaded.table.headings().all(|(other, _)| other != *column))
+        .any(|column| is_filled(&column))
+    {
+        return loaded.refuse("a column of amounts has no heading", "head it with its development year");
+    }
     for (column, heading) in loaded.table.headings().filter(|(column, _)| *column != origin) {
         let Ok(period) = heading.trim_matches(|c: char| !c.is_ascii_digit()).parse::<f64>() else {
             let hint = "a wide triangle has the origin and then numbered columns; for a long one, name `development` in `columns`";
@@ -132,7 +142,14 @@ fn arrange(mut entries: Vec<Entry>, is_incremental: bool) -> Result<Triangle, St
         ));
     }
     // Development may be given as the calendar year of the valuation.
-    let year = |entry: &Entry| entry.0.parse::<f64>().ok();
+    let year = |entry: &Entry| entry.0.trim_matches(|c: char| !c.is_ascii_digit()).parse::<f64>().ok();
+    if let Some(entry) = entries.iter().find(|entry| {
+        entry.0.contains(['Q', 'q', 'H', 'M'])
+            && entry.0.contains(|c: char| c.is_ascii_digit())
+            && year(entry).is_none()
+    }) {
+        return Err(format!("origin {} is not a year", entry.0));
+    }
     if entries.iter().all(|entry| year(entry).is_some_and(|origin| origin > 1000.0 && entry.1 >= origin)) {
         entries.iter_mut().for_each(|entry| entry.1 -= year(entry).unwrap_or(0.0));
     }
@@ -168,6 +185,9 @@ fn arrange(mut entries: Vec<Entry>, is_incremental: bool) -> Result<Triangle, St
             *level = if is_incremental { *level + entry.2 } else { entry.2 };
             Some(*level)
         };
+        if !is_incremental && own.windows(2).any(|pair| pair[0].2 > 0.0 && pair[1].2 == 0.0) {
+            return Err(format!("origin {} falls to zero; cells of the future must be blank", own[0].0));
+        }
         triangle.rows.push(own.iter().scan(0.0, level).collect());
         triangle.origins.push(own[0].0.clone());
     }

@@ -11,6 +11,7 @@ use crate::{
 /// What a treaty is checked against.
 pub(super) struct Context<'a> {
     pub book: &'a Book,
+    pub cost_of_capital: f64,
     /// The programme's treaties that have been checked so far.
     pub treaties: &'a [Option<Treaty>],
     pub inuring: &'a [usize],
@@ -89,11 +90,13 @@ pub(super) fn check(at: &At, name: &str, written: &format::Treaty, context: &Con
         kind: TreatyKind::QuotaShare,
         lines: scope.lines.clone(),
         sections: Vec::new(),
+        sees_single_claims: false,
         event_limit: f64::INFINITY,
         annual: AnnualTerms::NONE,
         by_loss_ratio: by_loss_ratio(written),
         reinstatements: None,
-        placed: placed.unwrap_or(1.0),
+        placed: if common.enabled == Some(false) { 0.0 } else { placed.unwrap_or(1.0) },
+        panel: Vec::new(),
         inuring: context.inuring.to_vec(),
         subject_premium: subject_premium.unwrap_or(1.0),
         premium_shares: vec![0.0; book.lines.len()],
@@ -157,7 +160,12 @@ impl Terms<'_> {
             }
         };
         let bonus = at.or("no_claims_bonus", &priced.no_claims_bonus, 0.0, At::share);
-        let premium = premium::check(&at.child("premium"), &priced.premium, terms.map(|()| &*self.treaty));
+        let premium = premium::check(
+            &at.child("premium"),
+            &priced.premium,
+            terms.map(|()| &*self.treaty),
+            self.context.cost_of_capital,
+        );
         (self.treaty.premium, self.treaty.no_claims_bonus) = (premium?, bonus?);
         terms
     }
@@ -220,7 +228,7 @@ impl Terms<'_> {
 
     fn excess_of_loss(&mut self, written: &Excess) -> Option<()> {
         let (at, book, per) = (self.at, self.context.book, written.per.unwrap_or(Per::Risk));
-        self.treaty.kind = TreatyKind::ExcessOfLoss;
+        (self.treaty.kind, self.treaty.sees_single_claims) = (TreatyKind::ExcessOfLoss, per != Per::Event);
         if per == Per::Risk && at.child("perils").has("0") {
             at.child("perils").error("a per-risk layer sees no perils", "add per = \"event\" or per = \"occurrence\"");
         }

@@ -10,6 +10,12 @@ pub struct Group {
     /// The members: lines (their own losses), "line.source", perils or other groups. Each may be in one group only.
     #[schemars(length(min = 2, max = 200))]
     pub between: Vec<String>,
+    #[serde(flatten)]
+    pub copula: Copula,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub struct Copula {
     /// The shape of the dependence.
     pub copula: Family,
     /// The correlation of a Gaussian or Student copula: one number, or a matrix in the order of `between`.

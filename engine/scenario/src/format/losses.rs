@@ -1,7 +1,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{Amount, CountLaw, Law, Limit, Named, Pattern, Rate, Table};
+use super::{Amount, CountLaw, Law, Limit, Named, Pattern, Rate, Segment, Table};
 
 /// A line of business. It may have no losses.
 #[derive(Deserialize, JsonSchema)]
@@ -21,6 +21,22 @@ pub struct Line {
     pub risk_profile: Option<Table>,
     /// The risk profile's own heading for a column, such as { sum_insured = "Average TSI" }.
     pub columns: Option<Named<String>>,
+    /// Its segment in the standard formulas.
+    pub segment: Option<Segment>,
+    /// The gross best estimate of outstanding claims: an amount, or the name of a triangle under `reserves`.
+    pub reserves: Option<Reserves>,
+    /// The reinsurers' share of those reserves. Default 0.
+    pub ceded_reserves: Option<Amount>,
+    /// Last year's net premium. Default: the programme is taken to have been in force last year too.
+    pub previous_premium: Option<Amount>,
+    /// Gross premium to be earned after the next twelve months, as the volume measure counts it. Default 0.
+    pub future_premium: Option<Amount>,
+    /// The provision for unearned premium, for the fixed margin. Default 0.
+    pub unearned_premium: Option<Amount>,
+    /// The share of its premium and reserves in each region, such as { western_europe = "100%" }.
+    pub regions: Option<Named<Rate>>,
+    /// The moments of one claim, for QIS5's non-proportional factor. Default: from its `history`.
+    pub average_claim: Option<AverageClaim>,
     /// The line's independent sources of loss, by name. Losses include allocated claims expenses.
     #[serde(default)]
     #[schemars(extend("maxProperties" = 100))]
@@ -112,4 +128,21 @@ pub struct Peril {
     pub columns: Option<Named<String>>,
     /// Each line's share of every event. The shares total 100%. Not needed if there is only one line.
     pub split: Option<Named<Rate>>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Reserves {
+    Amount(Amount),
+    /// A name under `reserves`.
+    Triangle(String),
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct AverageClaim {
+    /// The mean gross claim.
+    pub mean: Amount,
+    /// Its standard deviation.
+    pub sd: Amount,
 }

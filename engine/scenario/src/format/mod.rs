@@ -1,10 +1,14 @@
 //! The scenario file as serde types. Their comments are the schema's descriptions, and so an editor's tooltips.
 
 mod company;
+mod credit;
 mod data;
 mod dependence;
 mod law;
+mod life;
 mod losses;
+mod solvency;
+mod study;
 mod table;
 mod treaty;
 mod value;
@@ -12,12 +16,16 @@ mod value;
 use std::collections::BTreeMap;
 
 pub use company::*;
+pub use credit::*;
 pub use data::*;
 pub use dependence::*;
 pub use law::*;
+pub use life::*;
 pub use losses::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
+pub use solvency::*;
+pub use study::*;
 pub use table::*;
 pub use treaty::*;
 pub use value::*;
@@ -79,6 +87,32 @@ pub struct Scenario {
     /// The insurer's own funds, rates and yield curve.
     #[serde(default)]
     pub company: Company,
+    /// Views of capital, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 50))]
+    pub solvency: Named<View>,
+    /// Reinsurers, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 500))]
+    pub reinsurers: Named<Reinsurer>,
+    /// Simulates failures of reinsurers.
+    pub default: Option<Defaults>,
+    /// Mortality tables, by name.
+    #[serde(default)]
+    pub mortality: Named<Mortality>,
+    /// Life contracts with their treaties, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 500))]
+    pub life: Named<Life>,
+    /// Simulates the deflators of life treaties. Default: they come from `company.curve`.
+    pub deflators: Option<Deflators>,
+    /// Searches and sensitivity studies, by name.
+    #[serde(default)]
+    #[schemars(extend("maxProperties" = 50))]
+    pub optimise: Named<Search>,
+    /// Risk limits, by name. A run that breaches one says so and exits 1.
+    #[serde(default)]
+    pub limits: Named<Bound>,
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

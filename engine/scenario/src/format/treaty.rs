@@ -11,6 +11,10 @@ pub struct Programme {
     #[serde(default)]
     #[schemars(extend("maxProperties" = 200))]
     pub treaties: Named<Treaty>,
+    /// In place of `treaties`: those of another programme, to compare panels of reinsurers.
+    pub treaties_of: Option<String>,
+    /// The reinsurers' shares of every treaty that names none of its own. With `treaties_of`, of every treaty.
+    pub reinsurers: Option<Named<Rate>>,
 }
 
 /// A reinsurance treaty. Terms are for 100% and apply in this order: per claim or event, annual deductible,
@@ -89,8 +93,12 @@ pub struct Common {
     /// Treaties that inure to its benefit: it works on the loss less their recoveries, and less those of the
     /// treaties they are net of.
     pub net_of: Option<Vec<String>>,
+    /// False switches it off, as if none of it were placed. Default true.
+    pub enabled: Option<bool>,
     /// The share that is placed. It scales recoveries and premium. Default 100%.
     pub placed: Option<Rate>,
+    /// Each reinsurer's share of what is placed. The shares total 100%.
+    pub reinsurers: Option<Named<Rate>>,
     /// The premium that rates apply to. Default: that of the covered lines, less inuring proportional treaties'.
     pub subject_premium: Option<Amount>,
     /// The broker's share of the premium, paid by the reinsurer. It grosses up a premium set by a principle.
@@ -250,7 +258,7 @@ pub enum Premium {
 #[derive(Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub struct PremiumTerms {
-    /// A rate of subject premium. Under the `cost_of_capital` principle, the yearly cost of capital (default 6%).
+    /// A rate of subject premium. Under the `cost_of_capital` principle, the yearly cost of capital (default: the company's).
     pub rate: Option<Rate>,
     /// The least premium, as an amount.
     pub minimum: Option<Amount>,

@@ -28,6 +28,7 @@ pub struct Line {
     pub expense_ratio: f64,
     /// The share of a claim paid in each year, if known.
     pub payments: Option<Vec<f64>>,
+    pub volumes: super::Volumes,
     /// Its position among the histories.
     pub history: Option<usize>,
     /// The bands of its risk profile among the book's risks, from the smallest sum insured.
@@ -201,6 +202,26 @@ impl Book {
         self.lines.iter().fold(0.0, |total, line| total + line.premium * line.expense_ratio)
     }
 
+    /// The share of a loss on these lines that is paid in each year: the lines' patterns, weighted by premium. A line
+    /// with no pattern pays within the year.
+    pub fn payments(&self, lines: &[usize]) -> Vec<f64> {
+        let total: f64 = lines.iter().map(|line| self.lines[*line].premium).sum();
+        self.weighted_payments(
+            lines.iter().map(|line| (*line, if total > 0.0 { self.lines[*line].premium } else { 1.0 })),
+        )
+    }
+
+    pub fn weighted_payments(&self, weights: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
+        let (mut payments, mut total) = (Vec::new(), 0.0);
+        for (line, weight) in weights.filter(|(_, weight)| *weight > 0.0) {
+            let own = self.lines[line].payments.as_deref().unwrap_or(&[1.0]);
+            payments.resize(payments.len().max(own.len()), 0.0);
+            payments.iter_mut().zip(own).for_each(|(sum, share)| *sum += weight * share);
+            total += weight;
+        }
+        if total > 0.0 { payments.iter().map(|sum| sum / total).collect() } else { vec![1.0] }
+    }
+
     /// The perils, with their positions among the sources.
     pub fn perils(&self) -> impl Iterator<Item = (usize, &Source)> {
         self.sources.iter().enumerate().filter(|(_, source)| source.line.is_none())
@@ -220,4 +241,9 @@ impl Book {
         let too_small = self.risks[bands.clone()].partition_point(|risk| risk.sum_insured < amount);
         bands.start + too_small.min(bands.len().saturating_sub(1))..bands.end
     }
+}
+
+/// The share that is still owed at the start of a year, counted from 0.
+pub fn outstanding(payments: &[f64], year: usize) -> f64 {
+    payments.iter().skip(year).fold(0.0, |owed, share| owed + share)
 }

@@ -2,6 +2,22 @@
 
 #[derive(Clone, Debug, Default)]
 pub struct Company {
+    pub own_funds: Option<f64>,
+    pub tax_rate: f64,
+    pub investment_return: f64,
+    pub cost_of_capital: f64,
+    /// The view whose capital is charged for.
+    pub capital: Option<usize>,
+    /// The programme that others are compared with.
+    pub benchmark: usize,
+    /// One euro as an amount, if that is known.
+    pub euro: Option<f64>,
+    pub earned_premium: Option<f64>,
+    pub previous_earned_premium: Option<f64>,
+    pub technical_provisions: Option<f64>,
+    pub receivables: f64,
+    pub overdue_receivables: f64,
+    pub intangible_assets: f64,
     pub curve: Curve,
 }
 

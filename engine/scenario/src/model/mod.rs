@@ -2,7 +2,12 @@
 
 mod book;
 mod company;
+mod credit;
+mod focus;
+mod life;
 mod premium;
+mod search;
+mod solvency;
 mod studies;
 mod treaty;
 
@@ -10,7 +15,11 @@ use std::sync::Arc;
 
 pub use book::*;
 pub use company::*;
+pub use credit::*;
+pub use life::*;
 pub use premium::*;
+pub use search::*;
+pub use solvency::*;
 pub use studies::*;
 pub use treaty::*;
 
@@ -28,6 +37,15 @@ pub struct Scenario {
     /// In the order of their names.
     pub programmes: Vec<Programme>,
     pub past: Option<Past>,
+    pub views: Vec<View>,
+    pub reinsurers: Vec<Reinsurer>,
+    pub defaults: Option<Defaults>,
+    pub lives: Arc<Vec<Life>>,
+    pub deflators: Option<Deflators>,
+    pub searches: Vec<Search>,
+    pub limits: Vec<Bound>,
+    /// The only figures that are wanted, if not all are.
+    pub focus: Option<Vec<String>>,
     pub warnings: Vec<String>,
 }
 
@@ -61,4 +79,12 @@ pub struct Simulation {
     pub return_periods: Vec<u32>,
     /// Dependence reorders years within blocks of this many.
     pub block: usize,
+}
+
+/// The straight lines through rising `points` at `x`, flat beyond their ends.
+pub fn broken_line(points: &[(f64, f64)], x: f64) -> f64 {
+    points.windows(2).fold(points.first().map_or(f64::NAN, |first| first.1), |y, pair| {
+        let ((start, from), (end, to)) = (pair[0], pair[1]);
+        y + (to - from) * ((x - start) / (end - start)).clamp(0.0, 1.0)
+    })
 }

@@ -75,10 +75,7 @@ impl Commission {
             Self::Steps(steps) => {
                 steps.iter().find(|step| loss_ratio <= step.0 * (1.0 + 1e-12)).map_or(0.0, |step| step.1)
             }
-            Self::Sliding(points) => points.windows(2).fold(points[0].1, |rate, pair| {
-                let ((start, from), (end, to)) = (pair[0], pair[1]);
-                rate + (to - from) * ((loss_ratio - start) / (end - start)).clamp(0.0, 1.0)
-            }),
+            Self::Sliding(points) => super::broken_line(points, loss_ratio),
         }
     }
 }

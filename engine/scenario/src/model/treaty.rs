@@ -38,6 +38,8 @@ pub struct Treaty {
     pub lines: Vec<usize>,
     /// No two see the same cell.
     pub sections: Vec<Section>,
+    /// It is an excess of loss per risk or per occurrence.
+    pub sees_single_claims: bool,
     /// Caps what one event makes eligible. May be infinite.
     pub event_limit: f64,
     pub annual: AnnualTerms,
@@ -45,6 +47,8 @@ pub struct Treaty {
     pub by_loss_ratio: bool,
     pub reinstatements: Option<Reinstatements>,
     pub placed: f64,
+    /// Reinsurers with their shares of what is placed. May be empty.
+    pub panel: Vec<(usize, f64)>,
     /// Every treaty whose recoveries come off first, directly or through another.
     pub inuring: Vec<usize>,
     pub subject_premium: f64,

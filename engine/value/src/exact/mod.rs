@@ -29,12 +29,15 @@ pub(crate) struct Exact {
 /// By programme and treaty.
 pub(crate) fn of_scenario(scenario: &Scenario) -> Vec<Vec<Exact>> {
     let of_programme = |programme: &Programme| {
-        (0..programme.treaties.len()).into_par_iter().map(|index| of_treaty(&scenario.book, programme, index)).collect()
+        (0..programme.treaties.len())
+            .into_par_iter()
+            .map(|index| of_treaty(&scenario.book, programme, index, scenario.wants_any(".exact.")))
+            .collect()
     };
     scenario.programmes.par_iter().map(of_programme).collect()
 }
 
-fn of_treaty(book: &Book, programme: &Programme, index: usize) -> Exact {
+fn of_treaty(book: &Book, programme: &Programme, index: usize, is_wanted: bool) -> Exact {
     let treaty = &programme.treaties[index];
     let mut exact = Exact {
         mean: f64::NAN,
@@ -43,7 +46,7 @@ fn of_treaty(book: &Book, programme: &Programme, index: usize) -> Exact {
         premium: f64::NAN,
         premium_digits: CLOSED_FORM_DIGITS,
     };
-    let Some(eligible) = Eligible::new(book, programme, index) else { return exact };
+    let Some(eligible) = is_wanted.then(|| Eligible::new(book, programme, index)).flatten() else { return exact };
     // A mean with no annual terms is a sum of means, whatever ties the sources together.
     let independent = book.independent(&programme.sources(book, index));
     let annual = treaty.annual;
