@@ -1,0 +1,86 @@
+"""What the benchmarks share: timing a whole process, and printing a table."""
+
+import argparse
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+BENCH = Path(__file__).resolve().parent
+MOST_REPEATS = 5
+ENOUGH_SECONDS = 1.5
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    megabytes: float
+    printed: dict
+
+
+def parser(description):
+    arguments = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
+    built = os.environ.get("CEDANT_BINARY") or BENCH.parent / "target/release/cedant"
+    arguments.add_argument("--binary", default=built, help="the cedant command [default: %(default)s]")
+    arguments.add_argument("--scale", type=float, default=1, help="multiplies the years; 0.02 is a quick trial")
+    return arguments
+
+
+def fastest(once):
+    """The fastest of five timings, or of fewer if they are slow."""
+    timings = [once()]
+    while len(timings) < MOST_REPEATS and sum(timing.seconds for timing in timings) < ENOUGH_SECONDS:
+        timings.append(once())
+    return min(timings, key=lambda timing: timing.seconds)
+
+
+def process(command):
+    """Times a command that prints JSON, from its start to its exit."""
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as messages:
+        start = time.perf_counter()
+        try:
+            child = subprocess.Popen(command, stdout=output, stderr=messages)
+        except OSError as error:
+            sys.exit(f"cannot start {command[0]}: {error.strerror}; run `cargo build --release`, or give --binary")
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - start
+        child.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        messages.seek(0)
+        if child.returncode:
+            sys.exit(f"{' '.join(map(str, command))} exited with {child.returncode}\n{messages.read().decode()}")
+        # A child's peak starts at its parent's, which is why nothing here imports NumPy.
+        peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        return Timing(seconds, peak / 1e6, json.loads(output.read().splitlines()[-1]))
+
+
+def cedant(binary, scenario, years, threads=None, tables=False):
+    """Times `cedant run`, each time into a new folder."""
+    flags = [f"--years={years}", *([f"--threads={threads}"] if threads else []), *([] if tables else ["--no-tables"])]
+
+    def once():
+        with tempfile.TemporaryDirectory() as out:
+            return process([binary, "run", "--json", f"--out={out}", *flags, "--", scenario])
+
+    return fastest(once)
+
+
+def hardware():
+    cpuinfo = Path("/proc/cpuinfo")
+    lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return f"{next(names, platform.machine())}, {os.cpu_count()} cores, {platform.system()}"
+
+
+def row(*cells):
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header(labels, numbers):
+    row(*labels, *numbers)
+    print("|" + "---|" * len(labels) + "---:|" * len(numbers))
