@@ -371,3 +371,18 @@ fn differences_between_programmes_have_paired_errors() {
     assert!(run(text).error(key) < 0.1 * run(text).error("programmes.higher.value.after_tax"));
     crate::coverage::assert_honest(text, &[(key, 10.0 * (libm::exp(-1.1) - libm::exp(-1.0)))]);
 }
+
+#[test]
+fn a_treaty_runs_off_on_the_lines_whose_losses_it_sees() {
+    let results = run(r#"
+        lines.motor = { premium = 900, payment_pattern = [0.1, 0.2, 1], losses.all.total = { dist = "gamma", mean = 5, cv = 1 } }
+        lines.property = { premium = 100, payment_pattern = [0.5, 1] }
+        perils.storm = { frequency = { dist = "poisson", mean = 1 }, severity = { dist = "gamma", mean = 10, cv = 1 }, split = { property = 1 } }
+        reinsurers.r = { default_probability = "10%", recovery = 0 }
+        programmes.p.treaties.x = { type = "excess_of_loss", per = "occurrence", retention = 5, limit = 20, reinsurers = { r = 1 } }
+    "#);
+    let [adjustment, ceded] =
+        ["default_adjustment", "ceded.mean"].map(|name| results.figure(&format!("programmes.p.{name}")).unwrap().value);
+    // All is owed in the first year, and half in the second.
+    assert_close(adjustment / ceded, 0.1 + 0.9 * 0.1 * 0.5, 1e-9);
+}

@@ -199,3 +199,11 @@ fn triangles_read_alike_in_every_shape_and_give_a_line_its_pattern() {
     project.write("s.toml", scenario("gap.csv"));
     project.fails("check s.toml", 2, &["origin 2021 has a gap"]);
 }
+
+#[test]
+fn claims_whose_event_is_marked_missing_are_separate_events() {
+    let scenario = "histories.h.table = 'c.csv'\nlines.f = { premium = 100, history = 'h' }
+        programmes.p.treaties.x = { type = 'excess_of_loss', per = 'occurrence', retention = 15, limit = 100 }";
+    let project = Project::new(&[("a.toml", scenario), ("c.csv", "year,amount,event\n2020,10,NA\n2020,20,NA\n")]);
+    assert_eq!(project.results("a.toml").figure("programmes.p.treaties.x.burning_cost.mean").unwrap().value, 5.0);
+}

@@ -15,6 +15,8 @@ mod promises;
 mod properties;
 mod reference;
 mod refusals;
+mod review;
+mod scale;
 mod support;
 mod trace;
 mod treaties;

@@ -19,12 +19,16 @@
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
+mod bundle;
 mod cli;
+mod compare;
 mod error;
 mod limits;
 mod optimise;
 mod output;
 mod pipeline;
+mod precision;
+mod shard;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -46,9 +50,12 @@ pub struct Scenario {
 }
 
 impl Scenario {
-    /// Reads a scenario file and those it extends.
+    /// Reads a scenario file and those it extends, or a bundle.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::read(path.as_ref(), Arc::new(Disk))
+        match path.as_ref() {
+            path if path.extension().is_some_and(|extension| extension == bundle::EXTENSION) => bundle::load(path),
+            path => Self::read(path, Arc::new(Disk)),
+        }
     }
 
     /// Reads a scenario that names no other files.
@@ -71,12 +78,18 @@ impl Scenario {
 
     /// Computes every figure, and writes nothing.
     pub fn run(&self) -> Result<Results, Error> {
-        pipeline::compute(self, self.document.check()?, &mut pipeline::Watcher { progress: &|_, _| {}, years: None })
+        pipeline::run(self, &|_, _| {})
     }
 
     /// Computes every figure and writes the results into `folder`, as `cedant run` does.
     pub fn run_into(&self, folder: impl AsRef<Path>) -> Result<Results, Error> {
-        pipeline::run_into(self, folder.as_ref(), pipeline::Extras { tables: true, ..Default::default() }, &|_, _| {})
+        pipeline::run_into(
+            self,
+            None,
+            folder.as_ref(),
+            pipeline::Extras { tables: true, ..Default::default() },
+            &|_, _| {},
+        )
     }
 }
 

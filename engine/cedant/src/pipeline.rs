@@ -1,32 +1,48 @@
 //! A run from end to end.
 
 use std::io;
+use std::ops::Range;
 use std::path::Path;
 
+use cedant_scenario::Document;
 use cedant_tables::ParquetFile;
 use cedant_value::Observer;
 
 use crate::output::{Folder, Manifest, tables};
-use crate::{Error, Results, Scenario, limits, optimise};
+use crate::shard::Shards;
+use crate::{Error, Results, Scenario, limits, optimise, precision};
 
 /// What a run writes beside its summary and manifest.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Extras {
+    /// With the report.
     pub tables: bool,
     pub claims: bool,
+    pub workbook: bool,
 }
 
 /// Is told of each step done, and of how many there are.
 pub(crate) type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
 pub(crate) struct Watcher<'a> {
-    pub progress: Progress<'a>,
-    pub years: Option<ParquetFile>,
+    progress: Progress<'a>,
+    years: Option<ParquetFile>,
+    shards: Option<&'a Shards>,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(progress: Progress<'a>) -> Self {
+        Self { progress, years: None, shards: None }
+    }
 }
 
 impl Observer for Watcher<'_> {
     fn progress(&mut self, years: usize, total: usize) {
         (self.progress)(years, total);
+    }
+
+    fn recall(&mut self, years: Range<usize>, columns: &mut [Vec<f64>]) -> io::Result<bool> {
+        self.shards.map_or(Ok(false), |shards| shards.read(years, columns).map(|()| true))
     }
 
     fn wants_years(&self) -> bool {
@@ -38,44 +54,72 @@ impl Observer for Watcher<'_> {
     }
 }
 
-pub(crate) fn compute(
-    written: &Scenario,
-    scenario: cedant_scenario::Scenario,
-    watcher: &mut Watcher,
-) -> Result<Results, Error> {
-    let mut figures = cedant_value::evaluate(&scenario, watcher)
-        .map_err(|error| Error::system("cannot write years.parquet", error))?;
-    let winners = optimise::run(&written.document, &scenario, &mut figures, watcher.progress)?;
-    let breaches = limits::check(&written.document, &scenario, &mut figures)?;
-    Ok(Results {
-        title: scenario.name.clone().unwrap_or_else(|| written.title.clone()),
-        scenario,
-        figures,
-        winners,
-        breaches,
-    })
+/// A scenario that is checked and has its number of years, with the document that says so.
+pub(crate) struct Prepared {
+    pub document: Document,
+    pub scenario: cedant_scenario::Scenario,
 }
 
-pub(crate) fn run_into(written: &Scenario, path: &Path, extras: Extras, progress: Progress) -> Result<Results, Error> {
+pub(crate) fn prepare(written: &Scenario, progress: Progress) -> Result<Prepared, Error> {
     let scenario = written.document.check()?;
+    match scenario.precision.clone() {
+        Some(wanted) => precision::settle(&written.document, scenario, &wanted, progress),
+        None => Ok(Prepared { document: written.document.clone(), scenario }),
+    }
+}
+
+pub(crate) fn compute(
+    written: &Scenario,
+    Prepared { document, scenario }: Prepared,
+    watcher: &mut Watcher,
+) -> Result<Results, Error> {
+    let doing = if watcher.shards.is_some() { "cannot merge the years" } else { "cannot write years.parquet" };
+    let mut figures = cedant_value::evaluate(&scenario, watcher).map_err(|error| Error::system(doing, error))?;
+    let winners = optimise::run(&document, &scenario, &mut figures, watcher.progress)?;
+    let breaches = limits::check(&document, &scenario, &mut figures)?;
+    let title = scenario.name.clone().unwrap_or_else(|| written.title.clone());
+    Ok(Results { title, scenario, figures, winners, breaches })
+}
+
+/// Computes every figure, and writes nothing.
+pub(crate) fn run(written: &Scenario, progress: Progress) -> Result<Results, Error> {
+    compute(written, prepare(written, progress)?, &mut Watcher::new(progress))
+}
+
+/// The years come from `shards` if there are any.
+pub(crate) fn run_into(
+    written: &Scenario,
+    shards: Option<&Shards>,
+    path: &Path,
+    extras: Extras,
+    progress: Progress,
+) -> Result<Results, Error> {
+    let prepared = prepare(written, progress)?;
     let mut folder = Folder::open(path)?;
     let years = extras.tables.then(|| folder.create("years.parquet").map(ParquetFile::new)).transpose()?;
-    let mut watcher = Watcher { progress, years };
-    let results = compute(written, scenario, &mut watcher)?;
+    let mut watcher = Watcher { progress, years, shards };
+    let results = compute(written, prepared, &mut watcher)?;
+    let Results { title, scenario, figures, winners, breaches } = &results;
     if let Some(years) = watcher.years {
         years.finish().map_err(Error::writing(&path.join("years.parquet")))?;
-        folder.parquet("figures.parquet", |file| tables::write_figures(file, &results.figures))?;
-        for sheet in &results.figures.sheets {
+        folder.parquet("figures.parquet", |file| tables::write_figures(file, figures))?;
+        for sheet in &figures.sheets {
             folder.parquet(&format!("{}.parquet", sheet.name), |file| sheet.write_parquet(file))?;
         }
-        for winner in &results.winners {
+        for winner in winners {
             winner.to_toml(written, path).map(|text| folder.write(&winner.file, text.as_bytes())).transpose()?;
         }
+        let report = cedant_review::report(title, &written.document, scenario, figures, breaches).to_html();
+        folder.write("report.html", report.map_err(Error::writing(&path.join("report.html")))?.as_bytes())?;
     }
     if extras.claims {
-        folder.parquet("claims.parquet", |file| tables::write_claims(file, &results.scenario))?;
+        folder.parquet("claims.parquet", |file| tables::write_claims(file, scenario))?;
+    }
+    if extras.workbook {
+        let workbook = tables::workbook(figures, breaches).map_err(Error::writing(&path.join("results.xlsx")))?;
+        folder.write("results.xlsx", &workbook)?;
     }
     folder.write("summary.toml", results.summary().as_bytes())?;
-    folder.commit(Manifest::new(written, &results.scenario))?;
+    folder.commit(Manifest::new(written, scenario))?;
     Ok(results)
 }

@@ -28,6 +28,29 @@ pub struct Change {
 #[derive(Clone, Debug, Default)]
 pub struct Changes(pub Vec<Change>);
 
+/// The figures that are signed off come first, or the far tails of every part would bury them.
+fn tier(key: &str) -> u8 {
+    let ends_with = |endings: &[&str]| endings.iter().any(|ending| key.ends_with(ending));
+    let is_part = ["lines.", "perils."].iter().any(|start| key.starts_with(start));
+    let leading = [
+        "gross.mean",
+        "gross.var_200",
+        ".net.mean",
+        ".net.var_200",
+        ".result.mean",
+        ".scr",
+        ".value.created",
+        ".premium",
+        ".reserve",
+        ".cva",
+        ".objective",
+    ];
+    match key.rsplit('_').next().is_some_and(|last| last != "200" && last.parse::<u32>().is_ok()) {
+        true => 2,
+        false => u8::from(is_part || !ends_with(&leading)),
+    }
+}
+
 impl Entry {
     /// The error, or if the figure has none, as much as its rounding shows of its spread.
     fn spread(&self) -> f64 {
@@ -95,10 +118,12 @@ impl Changes {
         }
         let gone = old.entries.iter().filter(|entry| !after.contains_key(entry.key.as_str()));
         changes.extend(gone.map(|entry| lone(&entry.key, Some(entry.value), None)));
-        // Amounts rank by size. A rate ranks as that share of the expected gross loss would.
+        // Within a tier, amounts rank by size. A rate ranks as that share of the expected gross loss would.
         let scale = after.get("gross.mean").map_or(1.0, |entry| entry.value.abs());
         let weight = |change: &Change| change.difference.abs() * if is_rate(&change.key) { scale } else { 1.0 };
-        changes.sort_by(|a, b| a.is_noise.cmp(&b.is_noise).then(weight(b).total_cmp(&weight(a))));
+        changes.sort_by(|a, b| {
+            (a.is_noise, tier(&a.key)).cmp(&(b.is_noise, tier(&b.key))).then(weight(b).total_cmp(&weight(a)))
+        });
         Self(changes)
     }
 

@@ -25,3 +25,8 @@ pub(crate) fn align(rows: &[Vec<String>], left: usize) -> String {
 pub(crate) fn plain(text: &str) -> String {
     text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect()
 }
+
+/// The start of a long value, such as a table written inline.
+pub(crate) fn clipped(text: &str, most: usize) -> String {
+    text.char_indices().nth(most).map_or(text.to_owned(), |(end, _)| format!("{} …", &text[..end]))
+}

@@ -1,86 +1,12 @@
-//! Tables of fits, reserves, life treaties and searches, and a fit as TOML to paste.
+//! A fit as TOML to paste.
 
-use cedant_scenario::{ClaimsFit, Key, Scenario};
+use cedant_scenario::{ClaimsFit, Key};
 use cedant_value::Figures;
 
 use crate::columns::align;
-use crate::headline::{Lookup, Rows};
-use crate::number::{brief, grouped, to_digits};
-
-fn laws(fit: &ClaimsFit, figures: &Lookup) -> Rows {
-    let title = format!("{}: {} claims above {}", fit.name, fit.count, brief(to_digits(fit.threshold, 7)));
-    let severities = fit
-        .severities
-        .iter()
-        .enumerate()
-        .map(|(index, law)| (law.name, &law.parameters, law.aic, fit.severity == Some(index), "ks_p_value"));
-    let frequencies =
-        fit.frequencies.iter().enumerate().map(|(index, law)| {
-            (law.name, &law.parameters, law.aic, fit.frequency == Some(index), "chi_square_p_value")
-        });
-    let rows = severities.chain(frequencies).map(|(name, parameters, aic, is_chosen, test)| {
-        let text = |figure: &str| figures.text(&format!("fits.{}.{name}.{figure}", fit.name));
-        let parameters: Vec<String> =
-            parameters.iter().map(|parameter| format!("{} {}", parameter.name, text(parameter.name))).collect();
-        vec![
-            format!("{name}{}", if is_chosen { " (chosen)" } else { "" }),
-            parameters.join(", "),
-            format!("{aic:.2}"),
-            text(test),
-        ]
-    });
-    [vec![title, "parameters".into(), "AIC".into(), "p-value".into()]].into_iter().chain(rows).collect()
-}
-
-/// A table with a row for each name and a column for each figure under `prefix.name`.
-pub(crate) fn grid<'a>(
-    title: &str,
-    prefix: &str,
-    names: impl Iterator<Item = &'a str>,
-    columns: &[&str],
-    figures: &Lookup,
-) -> Rows {
-    let row = |name: &str| {
-        [name.to_owned()]
-            .into_iter()
-            .chain(columns.iter().map(|column| figures.text(&format!("{prefix}.{name}.{column}"))))
-            .collect()
-    };
-    let heading = [title].iter().chain(columns).map(|heading| heading.replace('_', " ")).collect();
-    [heading].into_iter().chain(names.map(row)).collect()
-}
-
-pub(crate) fn tables(scenario: &Scenario, figures: &Lookup) -> Vec<Rows> {
-    let studies = &scenario.studies;
-    let copulas = studies.dependence_fits.iter().map(|fit| {
-        grid(
-            &fit.name,
-            &format!("fits.{}", fit.name),
-            fit.copulas.iter().map(|copula| copula.name),
-            &["correlation", "theta", "dof", "aic"],
-            figures,
-        )
-    });
-    let columns = ["reserve", "best_estimate", "prediction_error", "one_year_error"];
-    let reserves =
-        grid("reserves", "reserves", studies.reserves.iter().map(|reserve| reserve.name.as_str()), &columns, figures);
-    let columns = ["premium", "ceded_premium", "swap_value", "cva", "cva_netted", "cva_settled", "running_cva"];
-    let lives = grid("life", "life", scenario.lives.iter().map(|life| life.name.as_str()), &columns, figures);
-    let searches = scenario.searches.iter().map(|search| {
-        let best = search
-            .variables
-            .iter()
-            .flat_map(|variable| ["", "_choice"].map(|ending| format!("best.{}{ending}", variable.name)));
-        let names = best.chain(
-            ["objective", "fresh_objective", "candidates", "skipped", "feasible", "tied", "efficient"]
-                .map(str::to_owned),
-        );
-        let rows = names
-            .map(|name| vec![name.replace(['_', '.'], " "), figures.text(&format!("optimise.{}.{name}", search.name))]);
-        [vec![format!("optimise {}", search.name)]].into_iter().chain(rows.filter(|row| !row[1].is_empty())).collect()
-    });
-    studies.fits.iter().map(|fit| laws(fit, figures)).chain(copulas).chain([reserves, lives]).chain(searches).collect()
-}
+use crate::headline::Lookup;
+use crate::number::{grouped, to_digits};
+use crate::studies::laws;
 
 /// The chosen laws as a source of loss, under comments that show the others.
 pub fn fit_as_toml(fit: &ClaimsFit, line: &str, figures: &Figures) -> String {

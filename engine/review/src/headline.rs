@@ -7,6 +7,7 @@ use cedant_value::{Figure, Figures};
 
 use crate::columns::{align, plain};
 use crate::number::{as_percent, grouped, with_error};
+use crate::studies;
 
 /// Programmes beyond this many go in another table, so that lines stay short.
 const SIDE_BY_SIDE: usize = 4;
@@ -65,8 +66,14 @@ pub fn headline_keys(scenario: &Scenario, figures: &Figures) -> Vec<String> {
     gross.chain(programmes).chain(reserves).chain(lives).filter(|key| lookup.get(key).is_some()).collect()
 }
 
-/// Gross and the named programmes side by side.
-pub(crate) fn comparison(scenario: &Scenario, figures: &Lookup, programmes: &[&str]) -> Rows {
+/// Gross and the programmes side by side, in as many tables as that takes.
+pub(crate) fn comparisons(scenario: &Scenario, figures: &Lookup) -> Vec<Rows> {
+    let names: Vec<&str> = scenario.programmes.iter().map(|programme| programme.name.as_str()).collect();
+    let groups: Vec<&[&str]> = if names.is_empty() { vec![&[]] } else { names.chunks(SIDE_BY_SIDE).collect() };
+    groups.into_iter().map(|names| comparison(scenario, figures, names)).collect()
+}
+
+fn comparison(scenario: &Scenario, figures: &Lookup, programmes: &[&str]) -> Rows {
     let period = main_period(scenario);
     let mut rows = vec![["", "gross"].iter().chain(programmes).map(|name| (*name).to_owned()).collect()];
     let mut row = |label: String, gross: &str, net: &str| {
@@ -166,13 +173,13 @@ pub(crate) fn basis(scenario: &Scenario) -> String {
 
 pub fn headline(title: &str, scenario: &Scenario, figures: &Figures) -> String {
     let figures = Lookup::new(figures);
-    let names: Vec<&str> = scenario.programmes.iter().map(|programme| programme.name.as_str()).collect();
-    let groups: Vec<&[&str]> = if names.is_empty() { vec![&[]] } else { names.chunks(SIDE_BY_SIDE).collect() };
-    let comparisons = groups.into_iter().map(|names| comparison(scenario, &figures, names));
-    let tables = comparisons
+    let tables = comparisons(scenario, &figures)
+        .into_iter()
         .chain(scenario.programmes.iter().map(|programme| treaties(programme, &figures)))
         .chain([ranking(scenario, &figures)])
-        .chain(crate::fits::tables(scenario, &figures));
+        .chain(studies::fits(scenario, &figures))
+        .chain([studies::lives(scenario, &figures)])
+        .chain(studies::searches(scenario, &figures));
     let text: String = tables.filter(|rows| rows.len() > 1).map(|rows| format!("\n{}", align(&rows, 1))).collect();
     format!("{}: {}\n{text}", plain(title), plain(&basis(scenario)))
 }

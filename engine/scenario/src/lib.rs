@@ -15,7 +15,7 @@ mod regime;
 mod schema;
 
 pub use diagnostic::{Diagnostic, Diagnostics, suggest};
-pub use document::{Document, inline_toml};
+pub use document::{Document, Edit, inline_toml};
 pub use files::{Disk, Files, Input, Memory, tidy};
 pub use format::parse_number;
 pub use key::{Key, quote};

@@ -125,7 +125,7 @@ pub(crate) fn fill(plan: &Plan, block: usize, span: &mut Span) {
                 Some((
                     treaty.panel.iter().find(|share| share.0 == index)?.1 * treaty.placed,
                     ids.ceded,
-                    book.payments(&treaty.lines),
+                    book.payments_of(treaty),
                 ))
             });
             let shares: Vec<_> = shares.collect();

@@ -11,6 +11,11 @@ pub enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
+    /// Whether it is blank, or holds what R, Excel or a database writes for a blank.
+    pub fn is_missing(self) -> bool {
+        matches!(self, Self::Blank | Self::Text("NA" | "N/A" | "#N/A" | "-" | "–" | "NULL"))
+    }
+
     /// Something to hash that equal cells share. A blank has none.
     pub fn key(self) -> Option<(u64, &'a str)> {
         match self {

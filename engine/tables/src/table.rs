@@ -167,10 +167,10 @@ impl Table {
         let decimal = self.decimal_mark(column)?;
         self.each(|row| {
             let value = match self.cell(row, column) {
-                Cell::Blank | Cell::Text("NA" | "N/A" | "#N/A" | "-" | "–" | "NULL") => return Ok(None),
+                cell if cell.is_missing() => return Ok(None),
                 Cell::Number(value) => Some(value).filter(|value| value.is_finite()),
                 Cell::Text(text) => number::read(text).with(decimal),
-                Cell::Date(_) => None,
+                Cell::Date(_) | Cell::Blank => None,
             };
             let hint =
                 || format!("correct the cell; this column's decimal mark is `{decimal}`, which `decimal` can set");

@@ -4,7 +4,12 @@ use std::fs::File;
 use std::io;
 
 use polars::io::parquet::write::BatchedWriter;
-use polars::prelude::{Column, DataFrame, ParquetCompression, ParquetWriter, PolarsError};
+use polars::prelude::{Column, CompatLevel, DataFrame, ParquetWriter, PolarsError, PolarsResult};
+use polars_parquet::write::{
+    CompressedPage, CompressionOptions, Encoding, ParquetType, StatisticsOptions, Version, WriteOptions,
+    array_to_columns, compress,
+};
+use rayon::prelude::*;
 
 /// One column of a row group.
 pub enum Values<'a> {
@@ -37,18 +42,36 @@ impl ParquetFile {
         let writer = match &mut self.writer {
             Some(writer) => writer,
             None => {
-                let settings = ParquetWriter::new(self.file.try_clone()?)
-                    .with_compression(ParquetCompression::Snappy)
-                    .set_parallel(false);
+                let settings = ParquetWriter::new(self.file.try_clone()?).with_statistics(StatisticsOptions::empty());
                 self.writer.insert(settings.batched(frame.schema()).map_err(to_io)?)
             }
         };
-        writer.write_batch(&frame).map_err(to_io)
+        if frame.height() == 0 {
+            return Ok(());
+        }
+        let types = writer.parquet_schema().fields().to_vec();
+        let pages: PolarsResult<Vec<_>> =
+            frame.columns().par_iter().zip(types).map(|(column, kind)| encode(column, kind)).collect();
+        pages.and_then(|pages| writer.write_row_group(frame.height() as u64, &pages)).map_err(to_io)
     }
 
     pub fn finish(self) -> io::Result<()> {
         self.writer.map_or(Ok(()), |writer| writer.finish().map(drop).map_err(to_io))
     }
+}
+
+/// Plainly, because trying a dictionary on simulated amounts takes longer than simulating them.
+fn encode(column: &Column, kind: ParquetType) -> PolarsResult<Vec<CompressedPage>> {
+    let compression = CompressionOptions::Snappy;
+    let options = WriteOptions {
+        statistics: StatisticsOptions::empty(),
+        version: Version::V1,
+        compression,
+        data_page_size: None,
+    };
+    let array = column.as_materialized_series().rechunk().to_arrow(0, CompatLevel::newest());
+    let pages = array_to_columns(array, kind, options, &[Encoding::Plain])?.into_iter().flatten();
+    pages.map(|page| Ok(compress(page?, Vec::new(), compression)?)).collect()
 }
 
 fn to_io(error: PolarsError) -> io::Error {

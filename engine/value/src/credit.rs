@@ -75,7 +75,7 @@ pub(crate) fn add_programme(position: Position, figures: &mut Figures) -> Estima
     let treaties: Vec<_> = position
         .treaties()
         .filter(|(treaty, _)| !treaty.panel.is_empty())
-        .map(|(treaty, account)| (treaty, account, scenario.book.payments(&treaty.lines)))
+        .map(|(treaty, account)| (treaty, account, scenario.book.payments_of(treaty)))
         .collect();
     let (mut adjustment, mut simple) = (Estimate::from(0.0), Estimate::from(0.0));
     let mut values = vec![Estimate::from(0.0); treaties.len()];

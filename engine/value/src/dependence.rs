@@ -5,11 +5,13 @@ use cedant_simulate::Plan;
 use rayon::prelude::*;
 
 use crate::evaluate::Outcome;
+use crate::figure::Sample;
 use crate::gauge::Requests;
 use crate::{Estimate, Figures};
 
 /// Rank correlations are measured on this many years.
 const SAMPLE: usize = 65_536;
+const PLOTTED: usize = 800;
 
 pub(crate) fn request(plan: &Plan, requests: &mut Requests) {
     for group in &plan.layout.groups {
@@ -35,6 +37,10 @@ pub(crate) fn add(outcome: &Outcome, figures: &mut Figures) {
             .map(|(a, b)| (members[a], b))
             .collect();
         let sample = |column: &usize| &outcome.opening.columns[*column][..SAMPLE.min(outcome.opening.years.len())];
+        let plotted = members
+            .iter()
+            .map(|(member, column)| (member.name.clone(), sample(column).iter().copied().take(PLOTTED).collect()));
+        figures.samples.push(Sample { group: group.name.clone(), members: plotted.collect() });
         let taus: Vec<_> = pairs.par_iter().map(|((_, a), (_, b))| kendall_by_batch(sample(a), sample(b))).collect();
         for (((a, _), (b, _)), tau) in pairs.iter().zip(taus) {
             let key = format!("{key}.kendall.{}.{}", a.name, b.name);

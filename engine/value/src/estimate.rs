@@ -43,6 +43,11 @@ impl Estimate {
         Self::simulated(value, error, signs.map(|sign| (error / (BATCHES as f64).sqrt()).copysign(sign - 0.5)))
     }
 
+    /// The same, but independent of all other estimates.
+    pub fn unpaired(&self) -> Self {
+        Self { unbounded: self.unbounded, ..Self::with_error(self.value, self.error) }
+    }
+
     /// As it should be if the moments of order `tail_index` and above are infinite, and it is of order `order`.
     pub(crate) fn of_order(self, order: f64, tail_index: f64) -> Self {
         if tail_index <= order {

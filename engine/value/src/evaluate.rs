@@ -4,6 +4,7 @@
 //! comes from that pass they take a second one, over the kept years or the same years simulated again.
 
 use std::io;
+use std::ops::Range;
 
 use cedant_scenario::Scenario;
 use cedant_simulate::{Column, ColumnId, Plan, Simulator, Span, Stock};
@@ -24,6 +25,11 @@ const KEPT_BYTES: usize = 320 << 20;
 pub trait Observer: Send {
     /// Another `years` are done, of `total` in all passes.
     fn progress(&mut self, _years: usize, _total: usize) {}
+
+    /// Fills the plan's columns with years that were simulated elsewhere. Tells whether it did.
+    fn recall(&mut self, _years: Range<usize>, _columns: &mut [Vec<f64>]) -> io::Result<bool> {
+        Ok(false)
+    }
 
     fn wants_years(&self) -> bool {
         false
@@ -183,9 +189,18 @@ fn simulate<'a>(plan: &'a Plan<'a>, simulator: &Simulator, observer: &mut dyn Ob
     let keeps = has_second_pass && simulation.years * added.columns.len() * size_of::<f64>() <= KEPT_BYTES;
     let total = simulation.years * if has_second_pass && !keeps { 2 } else { 1 };
 
+    let fill = |years: Range<usize>, span: &mut Span, observer: &mut dyn Observer| {
+        let own = plan.layout.columns.len();
+        span.columns.resize_with(span.columns.len().max(own), Vec::new);
+        span.years = years.clone();
+        if !observer.recall(years.clone(), &mut span.columns[..own])? {
+            simulator.fill(years, span);
+        }
+        io::Result::Ok(())
+    };
     let (mut kept, mut span) = (Vec::new(), Span::default());
     for years in plan.spans() {
-        simulator.fill(years, &mut span);
+        fill(years, &mut span, observer)?;
         first.add(&span);
         settlement.as_mut().map(|settlement| settlement.add(&mut span, observer)).transpose()?;
         observer.progress(span.years.len(), total);
@@ -200,7 +215,7 @@ fn simulate<'a>(plan: &'a Plan<'a>, simulator: &Simulator, observer: &mut dyn Ob
     let mut again = Span::default();
     for (index, years) in plan.spans().enumerate().filter(|_| has_second_pass) {
         if index >= kept.len() {
-            simulator.fill(years.clone(), &mut again);
+            fill(years.clone(), &mut again, observer)?;
         }
         settlement.add(kept.get_mut(index).unwrap_or(&mut again), observer)?;
         observer.progress(if keeps { 0 } else { years.len() }, total);

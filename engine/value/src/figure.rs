@@ -23,12 +23,21 @@ impl Figure {
     }
 }
 
+#[derive(Clone, Debug)]
+pub struct Sample {
+    pub group: String,
+    /// Each member's name and its first yearly totals.
+    pub members: Vec<(String, Vec<f64>)>,
+}
+
 /// Figures in a stable order, with the warnings that go with them.
 #[derive(Clone, Debug, Default)]
 pub struct Figures {
     pub all: Vec<Figure>,
     /// Small tables that go with them.
     pub sheets: Vec<Sheet>,
+    /// A few years of each dependence group, to plot.
+    pub samples: Vec<Sample>,
     /// Each warning with the keys that it is about, so that one reason is given once.
     warnings: Vec<(String, Vec<String>)>,
 }

@@ -1,6 +1,6 @@
 //! Statistics read off yearly columns as they stream past.
 
-use cedant_math::stats::{Largest, Moments};
+use cedant_math::stats::{Largest, Moments, Tail};
 use cedant_math::{kernel, vectorised};
 use cedant_scenario::{Distortion, Simulation};
 use cedant_simulate::{Column, ColumnId, Span};
@@ -42,7 +42,7 @@ struct Gauge {
     column: Column,
     request: Request,
     moments: Moments,
-    largest: Option<Largest>,
+    tail: Option<Tail>,
     /// Every year, which only a distortion needs.
     all: Option<Largest>,
     exceeding: Vec<usize>,
@@ -61,13 +61,13 @@ impl Gauges {
             request.periods.retain(|period| *period as usize <= years);
             request.periods.sort_unstable();
             request.periods.dedup();
-            let shortest =
-                request.periods.first().map(|period| f64::from(*period).min(Pilot::longest_period(simulation)));
+            let periods: Vec<f64> =
+                request.periods.iter().copied().map(f64::from).chain([Pilot::longest_period(simulation)]).collect();
             Some(Gauge {
                 id,
                 column: columns[id],
                 moments: Moments::default(),
-                largest: shortest.map(|period| Largest::new(years, columns[id].repeats, period)),
+                tail: (!request.periods.is_empty()).then(|| Tail::new(years, columns[id].repeats, periods)),
                 all: request.distortion.map(|_| Largest::new(years, 1.0, 1.0)),
                 exceeding: vec![0; request.thresholds.len()],
                 request,
@@ -80,7 +80,8 @@ impl Gauges {
         self.gauges.par_iter_mut().with_max_len(1).for_each(|gauge| {
             let values = span.columns[gauge.id].as_slice();
             gauge.moments.add(values);
-            gauge.largest.iter_mut().chain(&mut gauge.all).for_each(|largest| largest.add(values));
+            gauge.tail.iter_mut().for_each(|tail| tail.add(values));
+            gauge.all.iter_mut().for_each(|all| all.add(values));
             for (count, &threshold) in gauge.exceeding.iter_mut().zip(&gauge.request.thresholds) {
                 *count += vectorised!(values.iter().filter(|value| **value > threshold).count());
             }
@@ -100,9 +101,7 @@ impl Gauge {
         let (pilot, years) = (Pilot { years: &pilot.columns[self.id], column }, simulation.years as f64);
         let (mean, sd) = (moments.mean(), moments.sd());
 
-        let longest = Pilot::longest_period(simulation);
-        let periods: Vec<f64> = self.request.periods.iter().copied().map(f64::from).chain([longest]).collect();
-        let points = self.largest.map_or(Vec::new(), |largest| largest.points(&periods));
+        let points = self.tail.map_or(Vec::new(), Tail::points);
         let tail = self.request.periods.iter().zip(&points).map(|(period, point)| {
             let level = point.quantile.min(points[points.len() - 1].quantile);
             let var = pilot.estimate(point.quantile, point.quantile_error, move |x| f64::from(x > level));
@@ -160,6 +159,11 @@ impl Reading {
 
     pub fn var(&self, period: u32) -> Estimate {
         self.tail.iter().find(|point| point.0 == period).map_or(Estimate::MISSING, |point| point.1.clone())
+    }
+
+    /// Whether a long run's quantile drifted out of the values that were kept for it.
+    pub fn has_drifted(&self) -> bool {
+        self.mean.exists() && self.tail.iter().any(|point| point.1.value.is_nan())
     }
 
     pub fn tvar(&self, period: u32) -> Estimate {

@@ -40,6 +40,9 @@ pub(crate) fn add_distribution(
 }
 
 pub(crate) fn warn_of_tail(figures: &mut Figures, key: &str, reading: &Reading) {
+    if reading.has_drifted() {
+        figures.warn(key, "the later years are unlike the earlier ones, so some return periods are left out; shuffle the years of the loss table");
+    }
     let consequence = match reading.tail_index {
         ..=1.0 => "the mean is infinite, so mean, sd and tvar are left out, with all that is computed from them",
         ..=2.0 => {

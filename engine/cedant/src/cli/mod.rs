@@ -1,17 +1,23 @@
 //! The command line. Each command has a file.
 
 mod check;
+mod diff;
 mod fit;
+mod init;
+mod merge;
 mod run;
 mod terminal;
 mod trace;
 mod verify;
 
 use std::ffi::OsString;
+use std::io::Read;
 use std::path::Path;
+use std::sync::Arc;
 
 use cedant_math::simd::{self, Level};
-use clap::{Args, Parser, Subcommand};
+use cedant_scenario::{Disk, Memory};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use crate::{Error, Scenario};
 
@@ -39,12 +45,22 @@ enum Command {
     Check(check::Check),
     /// Rerun scenarios and compare them with their golden summaries
     Verify(verify::Verify),
+    /// Show what changed between two scenarios, summaries or git revisions, and why
+    Diff(diff::Diff),
     /// Show one simulated year, claim by claim and treaty by treaty
     Trace(trace::Trace),
     /// Fit laws to a claims file, and print TOML to paste
     Fit(fit::Fit),
+    /// Join the shards of a run into its results
+    Merge(merge::Merge),
+    /// Pack a scenario and all the files it reads into one file that runs anywhere
+    Bundle(merge::Bundle),
+    /// Start a project: a scenario, its golden, the schema and a CI job
+    Init(init::Init),
     /// Print the JSON schema of a scenario
     Schema,
+    /// Print the completions for a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// How a command ended. The worst of several is the exit code.
@@ -79,7 +95,16 @@ fn count(text: &str) -> Result<u64, &'static str> {
 
 impl Overrides {
     fn load(&self, path: &Path) -> Result<Scenario, Error> {
-        self.apply(Scenario::load(path)?)
+        if path != Path::new("-") {
+            return self.apply(Scenario::load(path)?);
+        }
+        // The scenario's own limit on size is the one that is reported.
+        let mut text = Vec::new();
+        std::io::stdin()
+            .take(64 << 20)
+            .read_to_end(&mut text)
+            .map_err(|error| Error::system("cannot read standard input", error))?;
+        self.apply(Scenario::read(Path::new("stdin"), Arc::new(Memory::over(Arc::new(Disk)).with("stdin", text)))?)
     }
 
     fn apply(&self, scenario: Scenario) -> Result<Scenario, Error> {
@@ -118,6 +143,15 @@ fn start(cli: Cli) -> Result<Exit, Error> {
             Command::Verify(command) => command.execute(),
             Command::Trace(command) => command.execute(),
             Command::Fit(command) => command.execute(),
+            Command::Diff(command) => command.execute(),
+            Command::Merge(command) => command.execute(),
+            Command::Bundle(command) => command.execute(),
+            Command::Init(command) => command.execute(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "cedant", &mut script);
+                terminal::print(&String::from_utf8_lossy(&script)).map(|()| Exit::Done)
+            }
             Command::Schema => terminal::print(&cedant_scenario::schema_text()).map(|()| Exit::Done),
         }
     })

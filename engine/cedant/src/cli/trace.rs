@@ -4,7 +4,7 @@ use cedant_scenario::suggest;
 use cedant_simulate::{Listing, Plan, Simulator};
 
 use super::{Exit, Overrides, terminal};
-use crate::Error;
+use crate::{Error, pipeline};
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("which").required(true))]
@@ -28,7 +28,7 @@ pub(super) struct Trace {
 
 impl Trace {
     pub fn execute(self) -> Result<Exit, Error> {
-        let scenario = self.overrides.load(&self.scenario)?.document.check()?;
+        let scenario = pipeline::prepare(&self.overrides.load(&self.scenario)?, &|_, _| {})?.scenario;
         let (names, years) =
             (|| scenario.programmes.iter().map(|programme| programme.name.as_str()), scenario.simulation.years);
         let find = |name: &String| {

@@ -6,8 +6,7 @@ use cedant_review::{Changes, Summary};
 use super::run::distinct_stems;
 use super::{Exit, terminal};
 use crate::output::replace_file;
-use crate::pipeline::{self, Watcher};
-use crate::{Error, Scenario};
+use crate::{Error, Scenario, pipeline};
 
 const LISTED: usize = 8;
 
@@ -80,10 +79,7 @@ impl Verify {
         if fs::canonicalize(&golden).is_ok_and(|golden| fs::canonicalize(path).is_ok_and(|own| own == golden)) {
             return Err(Error::usage(format!("{} would be its own golden; choose another --golden", path.display())));
         }
-        let checked = written.document.check()?;
-        let results = terminal::with_progress(&written.title, |progress| {
-            pipeline::compute(&written, checked, &mut Watcher { progress, years: None })
-        })?;
+        let results = terminal::with_progress(&written.title, |progress| pipeline::run(&written, progress))?;
         let (text, say) = (results.summary(), |status: &str, detail: &str| {
             terminal::print(&format!("{status:<10}{}{detail}\n", path.display()))
         });

@@ -13,7 +13,7 @@ use super::manifest::{Manifest, hash_file};
 use crate::Error;
 
 const STAGING: &str = ".cedant-partial";
-const MANIFEST: &str = "manifest.json";
+pub(crate) const MANIFEST: &str = "manifest.json";
 
 pub(crate) struct Folder {
     path: PathBuf,

@@ -15,6 +15,8 @@ pub(crate) struct Manifest {
     pub seed: u64,
     pub years: usize,
     pub overrides: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<crate::shard::Shard>,
     /// SHA-256 by path from the scenario's folder.
     pub inputs: BTreeMap<String, String>,
     /// The inputs that differ from those of the run before in this folder.

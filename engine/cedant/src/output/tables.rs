@@ -1,10 +1,10 @@
-//! The Parquet tables. Years are numbered from 1.
+//! The Parquet tables and the workbook. Years are numbered from 1.
 
 use std::io;
 
 use cedant_scenario::Scenario;
 use cedant_simulate::{Entry, Listing};
-use cedant_tables::{ParquetFile, Values};
+use cedant_tables::{ParquetFile, Sheet, Values};
 use cedant_value::Figures;
 
 /// Claims are gathered into row groups of about this many.
@@ -25,6 +25,26 @@ pub(crate) fn write_figures(file: &mut ParquetFile, figures: &Figures) -> io::Re
         ("value", Values::Numbers(&values)),
         ("error", Values::OptionalNumbers(&errors)),
     ])
+}
+
+/// The figures, the warnings and the small tables, a worksheet each.
+pub(crate) fn workbook(figures: &Figures, breaches: &[String]) -> io::Result<Vec<u8>> {
+    let sheet = |name: &str, headings: &[&str], rows| Sheet {
+        name: name.to_owned(),
+        headings: headings.iter().map(|heading| (*heading).to_owned()).collect(),
+        rows,
+    };
+    let row = |figure: &cedant_value::Figure| {
+        vec![figure.key.as_str().into(), figure.estimate.value.into(), figure.error().unwrap_or(f64::NAN).into()]
+    };
+    let warnings = breaches.iter().cloned().chain(figures.warnings()).map(|warning| vec![warning.as_str().into()]);
+    let own = [
+        sheet("figures", &["key", "value", "error"], figures.all.iter().map(row).collect()),
+        sheet("warnings", &["warning"], warnings.collect()),
+    ];
+    cedant_tables::workbook(
+        own.iter().chain(&figures.sheets).filter(|sheet| !sheet.rows.is_empty() || sheet.name == "figures"),
+    )
 }
 
 /// Every claim, part of an event and yearly total, with what each treaty recovers of it.

@@ -1,5 +1,6 @@
 //! Exact order statistics of the upper tail, without keeping the body.
 
+use super::bracket::Brackets;
 use super::sum::{range, sum_of};
 
 /// The loss at one return period and the mean from there up, each with its standard error.
@@ -9,6 +10,48 @@ pub struct TailPoint {
     pub quantile_error: f64,
     pub tail_mean: f64,
     pub tail_mean_error: f64,
+}
+
+/// Beyond this many values in the tail, only those near each quantile are kept.
+const MOST_KEPT: usize = 1 << 19;
+
+/// Reads given return periods off a sample of known size as it streams past.
+pub struct Tail {
+    periods: Vec<f64>,
+    largest: Largest,
+    brackets: Option<Brackets>,
+}
+
+impl Tail {
+    pub fn new(size: usize, repeats: f64, periods: Vec<f64>) -> Self {
+        let largest = Largest::new(size, repeats, periods.iter().copied().fold(f64::INFINITY, f64::min));
+        // Brackets need the early values to be like the later ones, which a replayed table does not promise.
+        let brackets = (largest.wanted > MOST_KEPT && repeats == 1.0).then(|| Brackets::new(&periods));
+        Self { periods, largest, brackets }
+    }
+
+    pub fn add(&mut self, values: &[f64]) {
+        match &mut self.brackets {
+            Some(brackets) => brackets.add(values),
+            None => self.largest.add(values),
+        }
+    }
+
+    /// A point for each period, as [`Largest::points`] gives. One whose quantile has left its bracket is NaN.
+    pub fn points(self) -> Vec<TailPoint> {
+        let Some(mut brackets) = self.brackets else { return self.largest.points(&self.periods) };
+        brackets.absorb();
+        let size = self.largest.size;
+        let point = |period: &f64| {
+            Ranks::new(size, 1.0, *period).point(
+                size,
+                *period,
+                |rank| brackets.at(rank),
+                |count, level| brackets.excess(count, level),
+            )
+        };
+        self.periods.iter().map(point).collect()
+    }
 }
 
 /// The largest values of a sample of known size.
@@ -92,20 +135,38 @@ impl Largest {
         needed.dedup();
         self.kept.resize(self.kept.len().max(self.wanted), self.floor);
         put_in_place(&mut self.kept, 0, &needed);
-        periods.iter().zip(all).map(|(period, ranks)| self.point(*period, ranks)).collect()
+        let excess = |count: usize, level: f64| {
+            let beyond = &self.kept[..count];
+            let reach = range(beyond).1 - level;
+            [
+                sum_of(beyond, reach, move |x| x - level),
+                sum_of(beyond, reach * reach, move |x| (x - level) * (x - level)),
+            ]
+        };
+        periods
+            .iter()
+            .zip(all)
+            .map(|(period, ranks)| ranks.point(self.size, *period, |rank| self.kept[rank - 1], excess))
+            .collect()
     }
+}
 
-    fn point(&self, period: f64, Ranks { around: [upper, lower], window, deviation }: Ranks) -> TailPoint {
-        let (size, at) = (self.size as f64, |rank: usize| self.kept[rank - 1]);
+impl Ranks {
+    /// `excess` sums what a number of the largest values exceed a level by, and the squares of that.
+    fn point(
+        self,
+        size: usize,
+        period: f64,
+        at: impl Fn(usize) -> f64,
+        excess: impl Fn(usize, f64) -> [f64; 2],
+    ) -> TailPoint {
+        let (Self { around: [upper, lower], window, deviation }, size) = (self, size as f64);
         let mut quantile = at(lower);
         if upper != lower {
             let (long, short) = (size / upper as f64, size / lower as f64);
             quantile += (at(upper) - at(lower)) * (period - short) / (long - short);
         }
-        let beyond = &self.kept[..upper];
-        let reach = range(beyond).1 - quantile;
-        let excess = sum_of(beyond, reach, move |x| x - quantile);
-        let squares = sum_of(beyond, reach * reach, move |x| (x - quantile) * (x - quantile));
+        let [excess, squares] = excess(upper, quantile);
         // A power law is straight against the logarithm of the rank, and most tails are near one.
         let slope = (at(window[0]) - at(window[1])) / libm::log(window[1] as f64 / window[0] as f64).max(1e-300);
         let quantile_error = slope * deviation * period / size;
@@ -161,6 +222,36 @@ mod tests {
             assert_eq!(point.quantile, values[rank - 1]);
             assert_close(point.tail_mean, values[..rank].iter().sum::<f64>() / rank as f64, 1e-14);
         }
+    }
+
+    fn bracketed(values: &[f64], periods: &[f64]) -> Vec<TailPoint> {
+        let mut tail = Tail::new(values.len(), 1.0, periods.to_vec());
+        assert!(tail.brackets.is_some());
+        values.chunks(65_536).for_each(|piece| tail.add(piece));
+        tail.points()
+    }
+
+    #[test]
+    fn brackets_give_what_keeping_everything_gives() {
+        let mut uniforms = vec![0.0; 3_000_001];
+        crate::stream::Stream::new(1, &["tail"]).fill(0, &mut uniforms);
+        let shapes: [fn(f64) -> f64; 3] =
+            [|u| 1.0 / u.sqrt(), |u| (1.0 / u - 20.0).clamp(0.0, 180.0), |u| (1.0 / u).floor()];
+        for shape in shapes {
+            let (values, periods): (Vec<f64>, _) =
+                (uniforms.iter().map(|u| shape(*u)).collect(), [3.0, 20.0, 200.0, 1e6]);
+            for (got, wanted) in bracketed(&values, &periods).iter().zip(points(&values, &periods)) {
+                assert_eq!((got.quantile, got.quantile_error), (wanted.quantile, wanted.quantile_error));
+                assert_close(got.tail_mean, wanted.tail_mean, 1e-10);
+                assert_close(got.tail_mean_error, wanted.tail_mean_error, 1e-7);
+            }
+        }
+    }
+
+    #[test]
+    fn a_quantile_that_drifts_out_of_its_bracket_is_not_guessed() {
+        let falling: Vec<f64> = (0..3_000_000).rev().map(f64::from).collect();
+        assert!(bracketed(&falling, &[3.0])[0].quantile.is_nan());
     }
 
     #[test]

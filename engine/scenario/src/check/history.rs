@@ -3,8 +3,6 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use cedant_tables::Cell;
-
 use super::table::{self, Heading, Loaded, Wanted};
 use super::{At, reserve};
 use crate::format::{self, Amount, Inflation, Named};
@@ -118,7 +116,7 @@ fn read(loaded: &Loaded, written: &format::History) -> Option<(Vec<PastClaim>, O
         let day = dates.as_ref().map(|dates| dates.dates[row]);
         let event = event
             .map(|column| loaded.table.cell(row, column))
-            .filter(|cell| *cell != Cell::Blank)
+            .filter(|cell| !cell.is_missing())
             .map(|cell| cell.to_string().into());
         let sum_insured = sums.get(row).copied().flatten().filter(|sum| *sum > 0.0);
         PastClaim {

@@ -30,8 +30,8 @@ use std::sync::Arc;
 use at::{At, Report};
 
 use crate::{
-    Book, Company, Diagnostic, Diagnostics, Document, FixedClaim, Key, Programme, Reinsurer, Scenario, Simulation,
-    Studies, format, schema,
+    Book, Company, Diagnostic, Diagnostics, Document, FixedClaim, Key, Precision, Programme, Reinsurer, Scenario,
+    Simulation, Studies, format, schema,
 };
 
 impl Document {
@@ -144,6 +144,7 @@ fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option
             search::check(at, name, terms, &programmes)
         }),
         limits: entries(at, "limits", &written.limits, search::bound),
+        precision: written.simulation.precision.as_ref().and_then(|terms| precision(at, terms, &simulation)),
         focus: None,
         lives,
         name: written.name.clone(),
@@ -211,4 +212,13 @@ fn simulation(written: &format::Simulation) -> Simulation {
         return_periods,
         block: written.block.unwrap_or(65_536) as usize,
     }
+}
+
+fn precision(at: &At, written: &format::Precision, simulation: &Simulation) -> Option<Precision> {
+    let at = at.child("simulation").child("precision").child("within");
+    Some(Precision {
+        figure: written.figure.clone(),
+        within: at.positive(at.share(&written.within)?)?,
+        most_years: (written.most_years.unwrap_or(10_000_000) as usize).max(simulation.years),
+    })
 }

@@ -107,9 +107,9 @@ fn label(cell: Cell) -> String {
 }
 
 fn wide(loaded: &Loaded) -> Option<Vec<Entry>> {
-    let first_filled = || (0..MOST_PERIODS).find(|column| loaded.table.cell(0, *column) != Cell::Blank);
+    let first_filled = || (0..MOST_PERIODS).find(|column| !loaded.table.cell(0, *column).is_missing());
     let (origin, mut entries) = (loaded.find("origin").or_else(first_filled)?, Vec::new());
-    let is_filled = |column: &usize| (0..loaded.table.len()).any(|row| loaded.table.cell(row, *column) != Cell::Blank);
+    let is_filled = |column: &usize| (0..loaded.table.len()).any(|row| !loaded.table.cell(row, *column).is_missing());
     if (origin + 1..MOST_PERIODS)
         .filter(|column| loaded.table.headings().all(|(other, _)| other != *column))
         .any(|column| is_filled(&column))

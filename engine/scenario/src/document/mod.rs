@@ -1,5 +1,6 @@
 //! A scenario's text: its files merged through `extends`, with any overrides.
 
+mod edits;
 mod node;
 mod set;
 
@@ -8,6 +9,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+pub use edits::Edit;
 use miette::NamedSource;
 pub use node::inline_toml;
 pub(crate) use node::{Content, Node, normalise};

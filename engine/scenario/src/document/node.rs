@@ -111,6 +111,17 @@ impl Node {
         }
     }
 
+    /// Sets an entry, and makes the tables on the way to it.
+    pub(super) fn put(&mut self, key: &[String], value: Self) {
+        match (key.split_first(), &mut self.content) {
+            (Some((name, rest)), Content::Table(entries)) => {
+                let table = || Self { content: Content::Table(IndexMap::new()), ..value.clone() };
+                entries.entry(name.clone()).or_insert_with(table).put(rest, value);
+            }
+            _ => *self = value,
+        }
+    }
+
     /// Tables merge key by key. Anything else is replaced.
     pub(super) fn merge(&mut self, newer: Self) {
         match (&mut self.content, newer.content) {

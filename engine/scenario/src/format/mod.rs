@@ -129,4 +129,18 @@ pub struct Simulation {
     /// The number of years within which dependence reorders losses. Default 65_536.
     #[schemars(range(min = 100, max = 4_194_304))]
     pub block: Option<u32>,
+    /// Runs on from `years` until one figure is precise enough.
+    pub precision: Option<Precision>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub struct Precision {
+    /// The key of the figure.
+    pub figure: String,
+    /// The largest standard error, as a rate of the figure's value.
+    pub within: Rate,
+    /// The ceiling on the number of years. Default 10_000_000.
+    #[schemars(range(min = 2, max = 2_000_000_000))]
+    pub most_years: Option<u32>,
 }

@@ -211,6 +211,13 @@ impl Book {
         )
     }
 
+    /// The same for a treaty's recoveries, which leave out the covered lines that have no loss for it to see.
+    pub fn payments_of(&self, treaty: &super::Treaty) -> Vec<f64> {
+        let is_seen = |line: &usize| treaty.cells().any(|cell| self.cells[cell].line == *line);
+        let seen: Vec<usize> = treaty.lines.iter().copied().filter(is_seen).collect();
+        self.payments(if seen.is_empty() { &treaty.lines } else { &seen })
+    }
+
     pub fn weighted_payments(&self, weights: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
         let (mut payments, mut total) = (Vec::new(), 0.0);
         for (line, weight) in weights.filter(|(_, weight)| *weight > 0.0) {

@@ -31,6 +31,7 @@ pub struct Scenario {
     /// The currency units in an amount of 1.
     pub unit: f64,
     pub simulation: Simulation,
+    pub precision: Option<Precision>,
     pub company: Company,
     pub studies: Arc<Studies>,
     pub book: Arc<Book>,
@@ -79,6 +80,15 @@ pub struct Simulation {
     pub return_periods: Vec<u32>,
     /// Dependence reorders years within blocks of this many.
     pub block: usize,
+}
+
+/// A standard error to run on for.
+#[derive(Clone, Debug)]
+pub struct Precision {
+    pub figure: String,
+    /// As a share of the figure's value.
+    pub within: f64,
+    pub most_years: usize,
 }
 
 /// The straight lines through rising `points` at `x`, flat beyond their ends.
