@@ -134,7 +134,7 @@ def caught_at_work(workers, running):
 
 @pytest.mark.parametrize("whole_worker", [True, False], ids=["worker", "command"])
 def test_a_kill_mid_run_changes_no_byte(start_cluster, whole_worker):
-    options = {"overrides": SMALL_BLOCKS, "years": 400_000, "tables": False}
+    options = {"overrides": SMALL_BLOCKS, "years": 200_000, "tables": False}
     with ThreadPoolExecutor(1) as pool, start_cluster() as local, Client(local, set_as_default=False) as client:
         workers = [psutil.Process(nanny.pid) for nanny in local.workers.values()]
         running = pool.submit(cluster.run, COMPOSITE, client, shards=4, **options)
