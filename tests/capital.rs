@@ -375,10 +375,10 @@ fn differences_between_programmes_have_paired_errors() {
 #[test]
 fn a_treaty_runs_off_on_the_lines_whose_losses_it_sees() {
     let results = run(r#"
-        lines.motor = { premium = 900, payment_pattern = [0.1, 0.2, 1], losses.all.total = { dist = "gamma", mean = 5, cv = 1 } }
+        lines.motor = { premium = 900, payment_pattern = [0.1, 0.2, 1], losses.all.aggregate = { dist = "gamma", mean = 5, cv = 1 } }
         lines.property = { premium = 100, payment_pattern = [0.5, 1] }
         perils.storm = { frequency = { dist = "poisson", mean = 1 }, severity = { dist = "gamma", mean = 10, cv = 1 }, split = { property = 1 } }
-        reinsurers.r = { default_probability = "10%", recovery = 0 }
+        reinsurers.r = { probability_of_default = "10%", recovery_rate = 0 }
         programmes.p.treaties.x = { type = "excess_of_loss", per = "occurrence", retention = 5, limit = 20, reinsurers = { r = 1 } }
     "#);
     let [adjustment, ceded] =

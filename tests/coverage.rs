@@ -95,3 +95,33 @@ fn for_premiums_set_by_each_principle() {
         &keys.each_ref().map(|key| (key.as_str(), exact.value(&key.replace("premium", "exact.premium")))),
     );
 }
+
+#[test]
+fn stratified_sampling_is_unbiased_and_its_smaller_errors_are_honest() {
+    let scenario = r#"
+        simulation = { years = 16_000, return_periods = [20, 500], sampling = "stratified" }
+        lines.a.losses.all = { frequency = { dist = "poisson", mean = 10 }, severity = { dist = "pareto", alpha = 2, threshold = 1, cap = 100 } }
+        lines.b.losses.all.aggregate = { dist = "gamma", mean = 1, cv = 1 }
+        programmes.p.treaties.x = { type = "excess_of_loss", covers = ["a"], retention = 2, limit = 3 }
+    "#;
+    let truths = [
+        ("programmes.p.ceded.mean", 10.0 * (0.5 - 0.2)),
+        ("programmes.p.ceded.sd", (20.0 * (libm::log(2.5) - 0.6)).sqrt()),
+        ("lines.b.gross.mean", 1.0),
+        ("lines.b.gross.var_20", libm::log(20.0)),
+        ("lines.b.gross.var_500", libm::log(500.0)),
+    ];
+    let runs: Vec<_> = (1..=150).map(|seed| run_with(scenario, &[&format!("simulation.seed={seed}")])).collect();
+    for (key, truth) in truths {
+        let figures = runs.iter().map(|run| run.figure(key).unwrap());
+        let scores: Vec<f64> = figures.map(|figure| (figure.value - truth) / figure.error.unwrap()).collect();
+        let [mean, square] =
+            [1, 2].map(|power| scores.iter().map(|z| if power == 1 { *z } else { z * z }).sum::<f64>() / 150.0);
+        assert!(
+            mean.abs() < 0.4 && (0.5..1.6).contains(&square),
+            "{key}: scores have mean {mean} and mean square {square}"
+        );
+    }
+    let error = |run: &cedant::Results| run.figure("programmes.p.ceded.mean").unwrap().error.unwrap();
+    assert!(error(&runs[0]) < 0.6 * error(&run_with(scenario, &["simulation.sampling=random"])));
+}

@@ -3,6 +3,7 @@
 //! A block may state figures in comments, as `#= KEY VALUE` or `#= KEY VALUE ±TOLERANCE`. A block that starts with
 //! `# File: PATH` is saved there for what follows on its page.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use crate::support::*;
@@ -74,4 +75,49 @@ fn every_block_runs_and_gives_the_figures_it_states() {
         }
     }
     assert!(blocks > 20, "only {blocks} blocks were found");
+}
+
+/// The dotted parts of all that a page sets in backticks.
+fn terms(page: &str) -> HashSet<String> {
+    let text = std::fs::read_to_string(repository().join("docs").join(page)).unwrap();
+    let words =
+        text.split('`').skip(1).step_by(2).flat_map(|code| code.split(|c: char| !c.is_alphanumeric() && c != '_'));
+    words.map(str::to_owned).collect()
+}
+
+fn properties(schema: &serde_json::Value, found: &mut Vec<String>) {
+    found.extend(
+        schema.get("properties").and_then(|all| all.as_object()).into_iter().flatten().map(|(name, _)| name.clone()),
+    );
+    let inner =
+        schema.as_object().into_iter().flat_map(|table| table.values()).chain(schema.as_array().into_iter().flatten());
+    inner.for_each(|inner| properties(inner, found));
+}
+
+#[test]
+fn the_scenario_reference_has_every_key() {
+    let (documented, mut keys) = (terms("scenario.md"), Vec::new());
+    properties(&serde_json::from_str(&cedant_scenario::schema_text()).unwrap(), &mut keys);
+    assert!(keys.len() > 200);
+    keys.retain(|key| !documented.contains(key));
+    assert!(keys.is_empty(), "{keys:?}");
+}
+
+#[test]
+fn the_figure_reference_has_every_figure_of_the_examples() {
+    let documented = terms("figures.md");
+    let named_by_users = [".kendall.", ".allocation.", ".at.", ".best.", ".segments.", ".np_factor.", ".scenarios."];
+    for golden in std::fs::read_dir(repository().join("golden")).unwrap() {
+        let summary = cedant_review::Summary::parse(&std::fs::read_to_string(golden.unwrap().path()).unwrap()).unwrap();
+        for key in summary
+            .entries
+            .iter()
+            .map(|entry| &entry.key)
+            .filter(|key| !named_by_users.iter().any(|part| key.contains(part)))
+        {
+            let last = key.rsplit('.').next().unwrap();
+            let general = last.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned() + "T";
+            assert!(documented.contains(last) || documented.contains(&general), "{key}");
+        }
+    }
 }

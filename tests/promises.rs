@@ -154,3 +154,19 @@ fn a_failed_run_destroys_nothing() {
     left.sort();
     assert_eq!(left, ["manifest.json", "notes.txt", "summary.toml"]);
 }
+
+#[test]
+fn a_file_that_is_no_result_is_never_replaced() {
+    let project = Project::new(&[("a.toml", INSURER), ("mine/report.html", "mine")]);
+    project.fails("run a.toml --years 100 --out mine", 2, &["report.html", "not a result"]);
+    assert_eq!(
+        (project.text("mine/report.html").as_str(), project.path("mine/summary.toml").exists()),
+        ("mine", false)
+    );
+
+    project.succeeds("run a.toml --years 100 --claims --out again");
+    let claims = project.read("again/claims.parquet");
+    project.write("b.toml", "extends = 'a.toml'\nhistories.h = { table = 'again/claims.parquet', columns = { amount = 'gross', year = 'year' } }");
+    project.fails("run b.toml --years 50 --claims --out again", 2, &["claims.parquet", "is an input"]);
+    assert_eq!(project.read("again/claims.parquet"), claims);
+}

@@ -96,8 +96,7 @@ fn seeds_are_noise_and_pairing_finds_what_independent_errors_miss() {
 
 #[test]
 fn a_revision_brings_its_own_parents_and_tables() {
-    let base =
-        "histories.h.table = '../data/claims.csv'\nlines.a.losses.all.total = { dist = 'gamma', mean = 10, cv = 1 }";
+    let base = "histories.h.table = '../data/claims.csv'\nlines.a.losses.all.aggregate = { dist = 'gamma', mean = 10, cv = 1 }";
     let files =
         [("s/top.toml", "extends = 'base.toml'"), ("s/base.toml", base), ("data/claims.csv", "year,amount\n2020,5\n")];
     let project = Project::new(&files);
@@ -106,7 +105,7 @@ fn a_revision_brings_its_own_parents_and_tables() {
     project.write("s/base.toml", base.replace("mean = 10", "mean = 20"));
     let why = &diff(&project, "HEAD:s/top.toml s/top.toml --figure histories.h.total")["explanations"][0];
     assert_eq!(
-        [&why["parts"]["../data/claims.csv"], &why["parts"]["lines.a.losses.all.total.mean"]].map(value),
+        [&why["parts"]["../data/claims.csv"], &why["parts"]["lines.a.losses.all.aggregate.mean"]].map(value),
         [3.0, 0.0]
     );
     project.fails("diff -- --output=x:s/top.toml s/top.toml", 2, &["is not a revision"]);
@@ -137,7 +136,7 @@ fn a_report_has_only_the_sections_that_apply() {
     project.succeeds("run a.toml");
     let page = project.text("out/a/report.html");
     let titles: Vec<&str> = page.split("<h2>").skip(1).map(|rest| rest.split('<').next().unwrap()).collect();
-    assert_eq!(titles, ["Side by side", "Warnings", "Programme: p", "Assumptions"]);
+    assert_eq!(titles, ["Side by side", "Programme: p", "Assumptions"]);
     assert!(!page.contains("http:") && !page.contains("https:") && !page.contains("src="));
 }
 

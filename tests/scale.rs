@@ -54,7 +54,7 @@ fn merge_refuses_what_is_not_one_whole_run() {
 
 #[test]
 fn a_run_goes_on_in_whole_blocks_until_it_is_precise_enough() {
-    let scenario = "lines.a.losses.all.total = { dist = 'gamma', mean = 1, cv = 1 }
+    let scenario = "lines.a.losses.all.aggregate = { dist = 'gamma', mean = 1, cv = 1 }
         simulation = { years = 1_000, block = 1_000, precision = { figure = 'gross.mean', within = '0.5%' } }";
     let project = Project::new(&[("a.toml", scenario)]);
     project.succeeds("run a.toml");

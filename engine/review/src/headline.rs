@@ -13,11 +13,16 @@ use crate::studies;
 const SIDE_BY_SIDE: usize = 4;
 
 /// Figures by key.
-pub(crate) struct Lookup<'a>(HashMap<&'a str, &'a Figure>);
+pub(crate) struct Lookup<'a>(HashMap<&'a str, &'a Figure>, &'a Figures);
 
 impl<'a> Lookup<'a> {
     pub fn new(figures: &'a Figures) -> Self {
-        Self(figures.all.iter().map(|figure| (figure.key.as_str(), figure)).collect())
+        Self(figures.all.iter().map(|figure| (figure.key.as_str(), figure)).collect(), figures)
+    }
+
+    /// The rest of each key that has this start, in order.
+    pub fn under(&self, start: &str) -> impl Iterator<Item = &'a str> {
+        self.1.all.iter().filter_map(move |figure| figure.key.strip_prefix(start))
     }
 
     pub fn get(&self, key: &str) -> Option<&'a Figure> {
@@ -66,10 +71,10 @@ pub fn headline_keys(scenario: &Scenario, figures: &Figures) -> Vec<String> {
     gross.chain(programmes).chain(reserves).chain(lives).filter(|key| lookup.get(key).is_some()).collect()
 }
 
-/// Gross and the programmes side by side, in as many tables as that takes.
-pub(crate) fn comparisons(scenario: &Scenario, figures: &Lookup) -> Vec<Rows> {
+/// Gross and the programmes side by side, with up to `most` in a table.
+pub(crate) fn comparisons(scenario: &Scenario, figures: &Lookup, most: usize) -> Vec<Rows> {
     let names: Vec<&str> = scenario.programmes.iter().map(|programme| programme.name.as_str()).collect();
-    let groups: Vec<&[&str]> = if names.is_empty() { vec![&[]] } else { names.chunks(SIDE_BY_SIDE).collect() };
+    let groups: Vec<&[&str]> = if names.is_empty() { vec![&[]] } else { names.chunks(most).collect() };
     groups.into_iter().map(|names| comparison(scenario, figures, names)).collect()
 }
 
@@ -173,7 +178,7 @@ pub(crate) fn basis(scenario: &Scenario) -> String {
 
 pub fn headline(title: &str, scenario: &Scenario, figures: &Figures) -> String {
     let figures = Lookup::new(figures);
-    let tables = comparisons(scenario, &figures)
+    let tables = comparisons(scenario, &figures, SIDE_BY_SIDE)
         .into_iter()
         .chain(scenario.programmes.iter().map(|programme| treaties(programme, &figures)))
         .chain([ranking(scenario, &figures)])

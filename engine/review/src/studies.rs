@@ -84,5 +84,31 @@ pub(crate) fn searches(scenario: &Scenario, figures: &Lookup) -> Vec<Rows> {
             .map(|name| vec![name.replace(['_', '.'], " "), figures.text(&format!("optimise.{}.{name}", search.name))]);
         [vec![format!("optimise {}", search.name)]].into_iter().chain(rows.filter(|row| !row[1].is_empty())).collect()
     });
-    searches.collect()
+    let lists = scenario
+        .searches
+        .iter()
+        .flat_map(|search| ["frontier", "study"].map(|kind| candidates(&search.name, kind, figures)));
+    searches.chain(lists).collect()
+}
+
+/// The first candidates of a frontier or a study, with the first of their figures.
+fn candidates(search: &str, kind: &str, figures: &Lookup) -> Rows {
+    const MOST_ROWS: usize = 25;
+    const MOST_FIGURES: usize = 4;
+    let start = format!("optimise.{search}.{kind}");
+    let (variables, others): (Vec<&str>, Vec<&str>) =
+        figures.under(&format!("{start}.1.")).partition(|name| name.starts_with("at."));
+    let columns: Vec<&str> = variables.into_iter().chain(others.into_iter().take(MOST_FIGURES)).collect();
+    let short = |name: &&str| name.strip_prefix("at.").or(name.strip_prefix("programmes.")).unwrap_or(name).to_owned();
+    let cells = |number: usize| {
+        columns.iter().map(|name| figures.text(&format!("{start}.{number}.{name}"))).collect::<Vec<_>>()
+    };
+    let exists = |number: &usize| cells(*number).iter().any(|cell| !cell.is_empty());
+    let rows = (1..=MOST_ROWS).take_while(exists).map(|number| [vec![number.to_string()], cells(number)].concat());
+    let heading = [format!("{kind} {search}")].into_iter().chain(columns.iter().map(short)).collect();
+    [heading]
+        .into_iter()
+        .chain(rows)
+        .chain(exists(&(MOST_ROWS + 1)).then(|| vec!["more in the table".to_owned()]))
+        .collect()
 }

@@ -11,6 +11,7 @@ use cedant_math::vectorised;
 use cedant_scenario::{Book, FixedClaim, Losses, Simulation, Source};
 
 use crate::replay::Replay;
+use crate::strata::Strata;
 
 /// Marks a claim with no known risk or no event.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -119,6 +120,7 @@ pub(crate) struct Sampler {
     /// The band that a claim from an exposure curve falls in.
     band_law: Option<Discrete>,
     replay: Option<Replay>,
+    strata: Option<Strata>,
 }
 
 impl Sampler {
@@ -144,6 +146,7 @@ impl Sampler {
             bands: stream("bands"),
             band_law,
             replay,
+            strata: simulation.strata.map(|batch| Strata::new(batch, &stream("strata"))),
         }
     }
 
@@ -158,7 +161,7 @@ impl Sampler {
         let mut job = Job { sampler: self, book, line: source.line, need, tiles, draw };
         match &source.losses {
             Losses::Total(law) => {
-                yearly(&self.amounts, origins, &mut job.draw.total);
+                self.yearly(&self.amounts, origins, &mut job.draw.total);
                 law.draw(&mut job.draw.total);
             }
             Losses::Drawn { count, severity: law } | Losses::Exposure { count, damage: law, .. } => {
@@ -173,14 +176,20 @@ impl Sampler {
             }
         }
     }
-}
 
-/// One uniform for each year.
-fn yearly(stream: &Stream, origins: &[u32], uniforms: &mut [f64]) {
-    let mut done = 0;
-    for run in origins.chunk_by(|a, b| a + 1 == *b) {
-        stream.fill(run[0].into(), &mut uniforms[done..done + run.len()]);
-        done += run.len();
+    /// One uniform for each year.
+    fn yearly(&self, stream: &Stream, origins: &[u32], uniforms: &mut [f64]) {
+        let mut done = 0;
+        for run in origins.chunk_by(|a, b| a + 1 == *b) {
+            stream.fill(run[0].into(), &mut uniforms[done..done + run.len()]);
+            done += run.len();
+        }
+        if let Some(strata) = self.strata {
+            uniforms
+                .iter_mut()
+                .zip(origins)
+                .for_each(|(uniform, origin)| *uniform = strata.place(*origin, u32::MAX, *uniform));
+        }
     }
 }
 
@@ -197,7 +206,7 @@ impl Job<'_> {
     fn counted(&mut self, count: &Count, law: &Law, origins: &[u32]) {
         let mut uniforms = std::mem::take(&mut self.tiles.uniforms);
         uniforms.resize(origins.len(), 0.0);
-        yearly(&self.sampler.counts, origins, &mut uniforms);
+        self.sampler.yearly(&self.sampler.counts, origins, &mut uniforms);
         let empty = [0; LANES + AHEAD];
         let (mut lanes, mut used) = (Lanes { year: empty, sequence: empty, block: empty, left: empty }, 0);
         for ((year, origin), uniform) in (0..).zip(origins).zip(&uniforms) {
@@ -241,6 +250,14 @@ impl Job<'_> {
         let rows =
             if left[0] >= BLOCK as u32 { BLOCK } else { left.iter().max().map_or(0, |most| *most as usize).min(BLOCK) };
         fill(&sampler.amounts, amounts);
+        if let Some(strata) = sampler.strata {
+            for (row, uniforms) in (0..).zip(&mut amounts.0[..rows]) {
+                vectorised!(for lane in 0..LANES {
+                    let slot = blocks[lane].wrapping_mul(BLOCK as u32).wrapping_add(row);
+                    uniforms[lane] = strata.place(sequences[lane], slot, uniforms[lane]);
+                });
+            }
+        }
         if used == LANES {
             law.draw(amounts.0[..rows].as_flattened_mut());
         } else {

@@ -15,6 +15,7 @@ mod reorder;
 mod replay;
 mod simulator;
 mod stock;
+mod strata;
 mod tails;
 mod time_order;
 mod wiring;

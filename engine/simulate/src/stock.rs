@@ -33,9 +33,8 @@ pub struct Stock {
 
 impl Stock {
     fn is_of(&self, scenario: &Scenario) -> bool {
-        let years = |simulation: &Simulation| (simulation.seed, simulation.years, simulation.block);
         self.drawn_for.as_ref().is_some_and(|(book, simulation)| {
-            Arc::ptr_eq(book, &scenario.book) && years(simulation) == years(&scenario.simulation)
+            Arc::ptr_eq(book, &scenario.book) && simulation.shares_streams(&scenario.simulation)
         })
     }
 

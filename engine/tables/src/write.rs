@@ -75,5 +75,7 @@ fn encode(column: &Column, kind: ParquetType) -> PolarsResult<Vec<CompressedPage
 }
 
 fn to_io(error: PolarsError) -> io::Error {
-    io::Error::other(error.to_string())
+    // Polars calls a full disk a fault in the file.
+    let text = error.to_string();
+    io::Error::other(text.rsplit("underlying IO error: ").next().unwrap_or(&text))
 }

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
 /// The independent batches of pilot years over which the noise of an estimate is recorded.
-pub(crate) const BATCHES: usize = 128;
+pub(crate) const BATCHES: usize = cedant_scenario::Simulation::BATCHES;
 
 pub(crate) type Noise = [f64; BATCHES];
 

@@ -16,7 +16,7 @@ use crate::capital::{self, Allocation, Position, RiskColumns};
 use crate::estimate::BATCHES;
 use crate::exact::{self, Exact};
 use crate::gauge::{Gauges, Reading, Readings, Requests};
-use crate::{Estimate, Figures, credit, dependence, life, losses, pilot, studies, table, treaties, worth};
+use crate::{Estimate, Figures, credit, dependence, life, losses, studies, table, treaties, worth};
 
 /// Years that take more memory than this are simulated again instead of kept.
 const KEPT_BYTES: usize = 320 << 20;
@@ -93,7 +93,7 @@ pub fn evaluate_focused(scenario: &Scenario, stock: Option<&Stock>) -> Vec<Estim
 
 /// The number and the length of the pilot's batches.
 pub fn pilot_shape(scenario: &Scenario) -> (usize, usize) {
-    (BATCHES, pilot::batch_years(&scenario.simulation))
+    (BATCHES, scenario.simulation.batch_years())
 }
 
 /// The columns that are added to a span once prices are known.
@@ -239,7 +239,7 @@ fn simulate<'a>(plan: &'a Plan<'a>, simulator: &Simulator, observer: &mut dyn Ob
 
 /// The first years, reordered within batches. Where nothing is reordered they are the run's own.
 fn pilot_years(plan: &Plan, simulator: &Simulator, opening: &Span, mut spare: Span) -> Span {
-    let batch = pilot::batch_years(&plan.scenario.simulation);
+    let batch = plan.scenario.simulation.batch_years();
     let years = batch * BATCHES;
     if plan.layout.columns.iter().all(|column| !column.paired && column.repeats == 1.0) && years <= opening.years.len()
     {

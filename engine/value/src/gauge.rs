@@ -65,7 +65,7 @@ impl Gauges {
                 request.periods.iter().copied().map(f64::from).chain([Pilot::longest_period(simulation)]).collect();
             Some(Gauge {
                 id,
-                column: columns[id],
+                column: Column { paired: columns[id].paired || simulation.strata.is_some(), ..columns[id] },
                 moments: Moments::default(),
                 tail: (!request.periods.is_empty()).then(|| Tail::new(years, columns[id].repeats, periods)),
                 all: request.distortion.map(|_| Largest::new(years, 1.0, 1.0)),
@@ -106,6 +106,15 @@ impl Gauge {
             let level = point.quantile.min(points[points.len() - 1].quantile);
             let var = pilot.estimate(point.quantile, point.quantile_error, move |x| f64::from(x > level));
             let tvar = pilot.estimate(point.tail_mean, point.tail_mean_error, move |x| kernel::max(x - level, 0.0));
+            // Strata gain less in the far tail than at the level that the pilot can see, so no gain is claimed there.
+            let is_unseen = simulation.strata.is_some() && level < point.quantile;
+            let [var, tvar] = [(var, point.quantile_error), (tvar, point.tail_mean_error)].map(|(estimate, plain)| {
+                if is_unseen && estimate.spread() < plain {
+                    Estimate::with_error(estimate.value, plain)
+                } else {
+                    estimate
+                }
+            });
             (*period, var, tvar.of_order(1.0, tail_index))
         });
         let exceeding = self.request.thresholds.iter().zip(self.exceeding).map(|(&threshold, count)| {

@@ -4,20 +4,14 @@
 //! members were independent, whatever their copula. The usual formulas then overstate or understate the error. So
 //! the first years are simulated again with the reordering confined to small batches. Those are independent, and
 //! the spread of a statistic's influence between them, against its spread between years, is the correction.
-//! The replayed years of a year loss table are corrected for in the same way. The same batches tell how the errors of two statistics move together.
+//! Stratified sampling and the replayed years of a year loss table are corrected for in the same way. The same
+//! batches tell how the errors of two statistics move together.
 
 use cedant_math::vectorised;
 use cedant_scenario::Simulation;
 use cedant_simulate::Column;
 
 use crate::estimate::{BATCHES, Estimate, Noise};
-
-const LONGEST_BATCH: usize = 512;
-
-/// The years in one batch.
-pub(crate) fn batch_years(simulation: &Simulation) -> usize {
-    (simulation.years / BATCHES).clamp(2, LONGEST_BATCH).min(simulation.block)
-}
 
 /// One column of the pilot years.
 #[derive(Clone, Copy)]
@@ -29,7 +23,7 @@ pub(crate) struct Pilot<'a> {
 impl Pilot<'_> {
     /// The longest return period that has enough pilot years beyond it to learn from.
     pub fn longest_period(simulation: &Simulation) -> f64 {
-        ((batch_years(simulation) * BATCHES / 256) as f64).max(2.0).min(simulation.years as f64)
+        ((simulation.batch_years() * BATCHES / 256) as f64).max(2.0).min(simulation.years as f64)
     }
 
     /// A statistic, given its error if years were independent and its influence function up to a positive factor.

@@ -54,7 +54,12 @@ pub(crate) fn add(
         ("created", &created),
     ];
     chain.into_iter().for_each(|(name, figure)| figures.add(format!("{key}.value.{name}"), figure));
-    let costs = [("reinsurance", &reinsurance), ("capital", &charge), ("total", &(&reinsurance + &charge))];
+    let costs = [
+        ("premium", &premium),
+        ("reinsurance", &reinsurance),
+        ("capital", &charge),
+        ("total", &(&reinsurance + &charge)),
+    ];
     costs.into_iter().for_each(|(name, figure)| figures.add(format!("{key}.cost.{name}"), figure));
 
     let net_payments =

@@ -124,6 +124,8 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { Exit::BadInput } else { Exit::Done } as u8;
         }
     };
+    #[cfg(unix)]
+    terminal::defer_interrupts();
     terminal::report(terminal::guarded(|| start(cli))) as u8
 }
 

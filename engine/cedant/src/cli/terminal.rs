@@ -72,3 +72,16 @@ pub(super) fn guarded(work: impl FnOnce() -> Result<Exit, Error>) -> Result<Exit
         Err(Error::system("cedant has a fault, which is not yours; please report it", io::Error::other(detail)))
     })
 }
+
+/// Makes Ctrl-C wait until files that are being put in place are there. A limit on file size becomes a failed write.
+#[cfg(unix)]
+pub(super) fn defer_interrupts() {
+    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
+    _ = std::thread::Builder::new().spawn(|| {
+        let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
+        for signal in signals.forever().filter(|signal| *signal != SIGXFSZ) {
+            let _installed = crate::output::INSTALLING.write();
+            _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    });
+}

@@ -4,14 +4,14 @@ use cedant_review::Explanation;
 use cedant_scenario::{Document, Edit, Simulation};
 use cedant_value::Estimate;
 
-use super::{Run, shares_streams};
+use super::Run;
 use crate::pipeline::{self, Progress, Watcher};
 use crate::{Results, Scenario};
 
 /// Figures as they combine with those of a run under `base`: their noise cancels only if they share its streams.
 fn values(results: &Results, keys: &[String], base: &Simulation) -> Vec<Estimate> {
     let value = |key: &String| match results.figures.get(key).map(|figure| &figure.estimate) {
-        Some(own) if own.is_simulated() && !shares_streams(&results.scenario.simulation, base) => own.unpaired(),
+        Some(own) if own.is_simulated() && !results.scenario.simulation.shares_streams(base) => own.unpaired(),
         own => own.cloned().unwrap_or(Estimate::MISSING),
     };
     keys.iter().map(value).collect()

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cedant_review::{Changes, Comparison, Summary};
-use cedant_scenario::{Disk, Files, Simulation, suggest};
+use cedant_scenario::{Disk, Files, suggest};
 
 use crate::pipeline::{self, Progress};
 use crate::{Error, Results, Scenario};
@@ -68,10 +68,6 @@ impl Side {
     }
 }
 
-fn shares_streams(a: &Simulation, b: &Simulation) -> bool {
-    (a.seed, a.years, a.block) == (b.seed, b.years, b.block)
-}
-
 /// `explained` lists the figures to explain. An empty list stands for the headline figures that moved.
 pub(crate) fn compare(
     sides: [String; 2],
@@ -88,7 +84,7 @@ pub(crate) fn compare(
         let changes = Changes::of_summaries(&old.summary(), &new.summary());
         return Ok(Comparison { sides, edits: None, changes, is_paired: false, explanations: Vec::new(), warnings });
     };
-    let is_paired = shares_streams(&old.results.scenario.simulation, &new.results.scenario.simulation);
+    let is_paired = old.results.scenario.simulation.shares_streams(&new.results.scenario.simulation);
     let changes = Changes::of_runs(&old.results.figures, &new.results.figures, is_paired);
     let edits = old.written.document.edits_to(&new.written.document);
     let keys = match explained {

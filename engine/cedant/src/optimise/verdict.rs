@@ -91,10 +91,8 @@ pub(super) fn add(key: &str, trials: &Trials, figures: &mut Figures) -> Option<W
     let counts = [("candidates", trials.all.len()), ("skipped", skipped.len()), ("feasible", feasible.len())];
     counts.iter().for_each(|(name, count)| figures.add(format!("{key}.{name}"), *count as f64));
     if let Some((first, Some(fault))) = skipped.first().map(|first| (first, &first.fault)) {
-        figures.warn(
-            key,
-            format!("{} candidates are skipped, such as {}: {fault}", skipped.len(), describe(trials, first)),
-        );
+        figures
+            .warn(key, format!("skipped candidates: {}, such as {}: {fault}", skipped.len(), describe(trials, first)));
     }
     if let Some(nearest) = trials.best().filter(|best| feasible.is_empty() && best.fault.is_none()) {
         figures.warn(
@@ -135,7 +133,7 @@ pub(super) fn add(key: &str, trials: &Trials, figures: &mut Figures) -> Option<W
             figures.warn(
                 key,
                 format!(
-                    "{} candidates cannot be told from the best by their paired errors, such as {}",
+                    "candidates that cannot be told from the best by their paired errors: {}, such as {}",
                     tied.len(),
                     some.join("; ")
                 ),

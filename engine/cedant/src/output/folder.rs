@@ -6,7 +6,9 @@
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::RwLock;
 
+use cedant_review::Summary;
 use cedant_tables::ParquetFile;
 
 use super::manifest::{Manifest, hash_file};
@@ -14,6 +16,9 @@ use crate::Error;
 
 const STAGING: &str = ".cedant-partial";
 pub(crate) const MANIFEST: &str = "manifest.json";
+
+/// Held for reading while files are put in place. An interrupt takes it for writing, and so waits for that to end.
+pub(crate) static INSTALLING: RwLock<()> = RwLock::new(());
 
 pub(crate) struct Folder {
     path: PathBuf,
@@ -65,21 +70,40 @@ impl Folder {
     /// Puts everything in place.
     pub fn commit(self, mut manifest: Manifest) -> Result<(), Error> {
         let failed = Error::writing(&self.path);
+        let earlier = Manifest::read(&self.path.join(MANIFEST));
         for name in &self.written {
-            // A file is replaced only if it is a result: the scenario itself could be called `summary.toml`.
-            if hash_file(&self.path.join(name)).is_ok_and(|hash| manifest.inputs.values().any(|input| *input == hash))
-                && name.ends_with(".toml")
-            {
-                return Err(Error::usage(format!(
-                    "{} is an input of this scenario; choose another --out",
-                    self.path.join(name).display()
-                )));
+            let (target, hash) = (self.path.join(name), hash_file(&self.staging.join(name)).map_err(&failed)?);
+            if let Some(why) = self.reason_to_keep(name, &hash, earlier.as_ref(), &manifest) {
+                return Err(Error::usage(format!("{} {why}; move it, or choose another --out", target.display())));
             }
-            manifest.outputs.insert(name.clone(), hash_file(&self.staging.join(name)).map_err(&failed)?);
+            manifest.outputs.insert(name.clone(), hash);
         }
-        manifest.compare_with(Manifest::read(&self.path.join(MANIFEST)));
+        manifest.compare_with(earlier);
+        let _uninterrupted = INSTALLING.read();
         fs::write(self.staging.join(MANIFEST), manifest.to_json()).map_err(&failed)?;
         self.install(&manifest).map_err(&failed)
+    }
+
+    /// Why the file of this name may not be replaced by one with this hash.
+    fn reason_to_keep(
+        &self,
+        name: &str,
+        hash: &str,
+        earlier: Option<&Manifest>,
+        manifest: &Manifest,
+    ) -> Option<&'static str> {
+        let target = self.path.join(name);
+        let is_listed = earlier.map_or(self.path.join(MANIFEST).exists(), |earlier| earlier.outputs.contains_key(name));
+        // Hashing a large earlier result takes time, so that is done only if it could be an input.
+        if is_listed && !manifest.inputs.keys().any(|input| Path::new(input).ends_with(name)) {
+            return None;
+        }
+        let found = hash_file(&target).ok().filter(|found| found != hash)?;
+        if manifest.inputs.values().any(|input| *input == found) {
+            return Some("is an input of this scenario");
+        }
+        let is_summary = || name == "summary.toml" && fs::read(&target).is_ok_and(|bytes| Summary::is_marked(&bytes));
+        (!is_listed && !is_summary()).then_some("is not a result of the last run there")
     }
 
     fn install(&self, manifest: &Manifest) -> io::Result<()> {
@@ -99,8 +123,11 @@ impl Folder {
 }
 
 impl Drop for Folder {
+    /// Files that were being renamed stay, for the next run to finish with.
     fn drop(&mut self) {
-        _ = fs::remove_dir_all(&self.staging);
+        if Manifest::read(&self.staging.join(MANIFEST)).is_none() {
+            _ = fs::remove_dir_all(&self.staging);
+        }
     }
 }
 
@@ -108,6 +135,7 @@ impl Drop for Folder {
 pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let write = || {
+        let _uninterrupted = INSTALLING.read();
         fs::create_dir_all(folder)?;
         let mut partial = tempfile::Builder::new().prefix(STAGING).make_in(folder, |path| File::create_new(path))?;
         partial.write_all(bytes)?;

@@ -15,6 +15,7 @@ use crate::page::{Page, Section};
 use crate::studies;
 
 const MOST_CONTRACTS: usize = 12;
+const SIDE_BY_SIDE: usize = 6;
 
 struct Report<'a> {
     scenario: &'a Scenario,
@@ -36,9 +37,12 @@ pub fn report(title: &str, document: &Document, scenario: &Scenario, figures: &F
     let opening = [
         Section::new("Limits breached").items(breaches.to_vec()),
         Section::new("Side by side")
-            .note("Losses are net of each programme. A sign of ~ marks a figure whose tail is too heavy for it to have a standard error.")
-            .tables(headline::comparisons(scenario, lookup), 1)
-            .charts([report.exceedance("Yearly loss, with two standard errors", &report.positions), report.occurrences()]),
+            .note("Losses are net of each programme. A figure with ~ has too heavy a tail for a standard error.")
+            .tables(headline::comparisons(scenario, lookup, SIDE_BY_SIDE), 1)
+            .charts([
+                report.exceedance("Yearly loss, with two standard errors", &report.positions),
+                report.occurrences(),
+            ]),
         Section::new("Warnings").items(figures.warnings()),
         Section::new("Value")
             .tables([headline::ranking(scenario, lookup)], 1)

@@ -206,12 +206,18 @@ fn simulation(written: &format::Simulation) -> Simulation {
     let mut return_periods = written.return_periods.clone().unwrap_or_else(|| vec![10, 20, 50, 100, 200, 250, 1000]);
     return_periods.sort_unstable();
     return_periods.dedup();
-    Simulation {
+    let mut simulation = Simulation {
         years: written.years.unwrap_or(100_000) as usize,
         seed: written.seed.unwrap_or(1),
         return_periods,
         block: written.block.unwrap_or(65_536) as usize,
+        strata: None,
+    };
+    if written.sampling == Some(format::Sampling::Stratified) {
+        let batch = 1 << simulation.batch_years().ilog2();
+        (simulation.years, simulation.strata) = (simulation.years.next_multiple_of(batch), Some(batch));
     }
+    simulation
 }
 
 fn precision(at: &At, written: &format::Precision, simulation: &Simulation) -> Option<Precision> {

@@ -73,7 +73,11 @@ impl Document {
             );
         }
         if heirs.len() > MOST_ANCESTORS {
-            return Err(refuse(format!("`extends` passes the limit of {MOST_ANCESTORS} files"), "merge some").into());
+            return Err(refuse(
+                format!("`extends` passes the limit of {MOST_ANCESTORS} inherited files"),
+                "merge some",
+            )
+            .into());
         }
         let hint = if heirs.is_empty() { "give the path of a scenario file" } else { RELATIVE };
         let bytes =
@@ -133,11 +137,13 @@ impl Document {
         let (table, errors) = DeTable::parse_recoverable(source.inner());
         let mut faults: Vec<Diagnostic> = Vec::new();
         for error in errors.iter().take(200) {
-            let fault = Diagnostic::new(
-                place(error.span().unwrap_or(0..0)),
-                format!("this is not valid TOML: {}", error.message()),
-                SYNTAX,
-            );
+            let (message, hint) = match error.message() {
+                deep if deep.contains("recurs") => {
+                    ("this passes the limit of 80 levels of nesting".into(), "flatten it")
+                }
+                other => (format!("this is not valid TOML: {other}"), SYNTAX),
+            };
+            let fault = Diagnostic::new(place(error.span().unwrap_or(0..0)), message, hint);
             // One slip can set off several errors on its line.
             if !faults.iter().any(|earlier| earlier.location() == fault.location()) {
                 faults.push(fault);

@@ -15,10 +15,18 @@ impl Document {
     /// A path in it starts from the scenario's folder.
     pub fn set(&mut self, assignment: &str) -> Result<(), Diagnostics> {
         let parts = assignment.split_once('=').and_then(|(key, value)| Some((Key::parse(key)?, value.trim())));
-        let Some((key, value)) = parts.filter(|(key, value)| !value.is_empty() && key.0.len() <= MOST_PARTS) else {
+        let Some((key, value)) = parts.filter(|(_, value)| !value.is_empty()) else {
             let hint = "write it like programmes.current.treaties.xl.retention=2m";
             return Err(Diagnostic::new(None, format!("`{assignment}` is not KEY=VALUE"), hint).into());
         };
+        if key.0.len() > MOST_PARTS {
+            return Err(Diagnostic::new(
+                None,
+                format!("`{key}` passes the limit of {MOST_PARTS} parts in a key"),
+                "check the key",
+            )
+            .into());
+        }
         let is_toml = DeValue::parse(value).is_ok() || value.starts_with(['[', '{', '"']);
         self.assign("--set", &key, &if is_toml { value.to_owned() } else { quote(value) })
     }

@@ -129,8 +129,18 @@ pub struct Simulation {
     /// The number of years within which dependence reorders losses. Default 65_536.
     #[schemars(range(min = 100, max = 4_194_304))]
     pub block: Option<u32>,
+    /// How the random numbers are spread over the years. Default "random".
+    pub sampling: Option<Sampling>,
     /// Runs on from `years` until one figure is precise enough.
     pub precision: Option<Precision>,
+}
+
+/// "stratified" spreads them evenly within batches of up to 512 years, and rounds `years` up to whole batches.
+#[derive(Deserialize, JsonSchema, PartialEq)]
+#[serde(rename_all = "snake_case")]
+pub enum Sampling {
+    Random,
+    Stratified,
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -80,6 +80,23 @@ pub struct Simulation {
     pub return_periods: Vec<u32>,
     /// Dependence reorders years within blocks of this many.
     pub block: usize,
+    /// Under stratified sampling, the years in a batch: a power of two that divides `years`.
+    pub strata: Option<usize>,
+}
+
+impl Simulation {
+    /// The number of independent batches of years that standard errors are measured on.
+    pub const BATCHES: usize = 128;
+
+    /// The years in one of those batches.
+    pub fn batch_years(&self) -> usize {
+        self.strata.unwrap_or((self.years / Self::BATCHES).clamp(2, 512).min(self.block))
+    }
+
+    /// Whether two runs draw the same random numbers.
+    pub fn shares_streams(&self, other: &Self) -> bool {
+        (self.seed, self.years, self.block, self.strata) == (other.seed, other.years, other.block, other.strata)
+    }
 }
 
 /// A standard error to run on for.
