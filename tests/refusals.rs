@@ -142,3 +142,19 @@ fn no_slice_may_be_recovered_twice() {
         checked(&programme(apart));
     }
 }
+
+#[test]
+fn sizes_that_are_allowed_one_by_one_have_a_limit_together() {
+    let names: Vec<String> = (0..12).map(|line| format!("line_{line}")).collect();
+    let lines = |losses: &str| {
+        names.iter().map(|name| format!("lines.{name}.losses.all = {{ {losses} }}\n")).collect::<String>()
+    };
+    let law = "{ dist = 'gamma', mean = 1, cv = 1 }";
+    assert_refused(
+        &lines(&format!("severity = {law}, frequency = {{ dist = 'poisson', mean = 1e6 }}")),
+        &["limit of ten million"],
+    );
+    let group = format!("dependence.g = {{ copula = 'comonotonic', between = {names:?} }}");
+    let simulation = "simulation = { years = 4_000_000, block = 4_000_000 }";
+    assert_refused(&format!("{}{group}\n{simulation}", lines(&format!("aggregate = {law}"))), &["limit of 40 million"]);
+}

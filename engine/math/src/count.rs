@@ -73,7 +73,7 @@ impl Count {
     }
 
     fn panjer(mean: f64, dispersion: f64, most: f64) -> Result<Self, Invalid> {
-        const TOO_WIDE: &str = "the count is too large or too spread out to simulate claim by claim";
+        const TOO_WIDE: &str = "the count is too large or too spread out to simulate claim by claim; the limit on variance / mean is 100,000";
         require(mean <= LARGEST && dispersion <= 1e5, TOO_WIDE)?;
         // P(n + 1) / P(n)
         let growth = |n: f64| (mean + dispersion * n) / ((1.0 + dispersion) * (n + 1.0));

@@ -18,6 +18,8 @@ pub struct Change {
     /// As they are shown. `None` on the side that does not have the figure.
     pub old: Option<f64>,
     pub new: Option<f64>,
+    /// The old value before rounding, as far as it is known.
+    pub base: f64,
     pub difference: f64,
     /// The standard error of the difference; zero if it is exact.
     pub error: f64,
@@ -69,7 +71,7 @@ impl Changes {
     /// Between summaries, whose errors can only be taken as independent.
     pub fn of_summaries(old: &Summary, new: &Summary) -> Self {
         Self::new(old, new, |old, new| {
-            (new.value - old.value, (old.spread() * old.spread() + new.spread() * new.spread()).sqrt())
+            [old.value, new.value - old.value, (old.spread() * old.spread() + new.spread() * new.spread()).sqrt()]
         })
     }
 
@@ -85,17 +87,18 @@ impl Changes {
             } else {
                 (old.spread() * old.spread() + new.spread() * new.spread()).sqrt()
             };
-            (new.value - old.value, error)
+            [old.value, new.value - old.value, error]
         })
     }
 
-    fn new(old: &Summary, new: &Summary, compare: impl Fn(&Entry, &Entry) -> (f64, f64)) -> Self {
+    fn new(old: &Summary, new: &Summary, compare: impl Fn(&Entry, &Entry) -> [f64; 3]) -> Self {
         let [before, after] = [old, new]
             .map(|summary| summary.entries.iter().map(|entry| (entry.key.as_str(), entry)).collect::<HashMap<_, _>>());
         let lone = |key: &str, old, new| Change {
             key: key.to_owned(),
             old,
             new,
+            base: 0.0,
             difference: 0.0,
             error: 0.0,
             is_noise: false,
@@ -105,9 +108,10 @@ impl Changes {
             changes.extend(match before.get(entry.key.as_str()) {
                 None => Some(lone(&entry.key, None, Some(entry.value))),
                 Some(earlier) => {
-                    let (difference, error) = compare(earlier, entry);
+                    let [base, difference, error] = compare(earlier, entry);
                     let is_noise = difference.abs() <= NOISE * error + 1e-11 * entry.value.abs();
                     (*earlier != entry || !is_noise).then(|| Change {
+                        base,
                         difference,
                         error,
                         is_noise,

@@ -137,11 +137,13 @@ impl Comparison {
             Edit::Value { old, new, .. } => json!({ "key": edit.name(), "old": old, "new": new }),
             Edit::Data(_) => json!({ "file": edit.name() }),
         };
-        let change = |Change { key, old, new, difference, error, is_noise }: &Change| {
-            let [difference, error] = [difference, error].map(|number| old.and(*new).and(Some(number + 0.0)));
-            json!({ "key": key, "old": old, "new": new, "change": difference, "error": error, "within_noise": is_noise })
+        let change = |own: &Change| {
+            let pair =
+                own.old.and(own.new).map(|_| [own.base, own.base + own.difference, own.difference + 0.0, own.error]);
+            let [old, new, change, error] = pair.map_or([own.old, own.new, None, None], |numbers| numbers.map(Some));
+            json!({ "key": own.key, "old": old, "new": new, "change": change, "error": error, "within_noise": own.is_noise })
         };
-        let number = |estimate: &Estimate| json!({ "value": estimate.value, "error": estimate.error() });
+        let number = |estimate: &Estimate| json!({ "value": estimate.value, "error": estimate.spread() });
         let explanation = |own: &Explanation| {
             let parts: serde_json::Map<_, _> =
                 own.parts.iter().map(|(name, part)| (name.clone(), number(part))).collect();

@@ -55,9 +55,11 @@ impl Summary {
         text
     }
 
-    /// Whether a file starts as the summaries that cedant writes do.
+    /// Whether a file's opening comments have the mark of a summary.
     pub fn is_marked(bytes: &[u8]) -> bool {
-        bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).starts_with(MARK.as_bytes())
+        let text = cedant_tables::decode(bytes).unwrap_or_default();
+        let mut opening = text.lines().map(str::trim).take_while(|line| line.is_empty() || line.starts_with('#'));
+        opening.any(|line| line.starts_with(MARK))
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {

@@ -31,6 +31,9 @@ fn first_line_has(text: &str, separator: u8) -> bool {
 
 fn split(text: &str, separator: u8, most: usize) -> Result<Grid, Fault> {
     let bytes = text.as_bytes();
+    if most == usize::MAX {
+        crate::size::check_text(bytes, separator)?;
+    }
     let mut reader =
         csv::ReaderBuilder::new().delimiter(separator).has_headers(false).flexible(true).from_reader(bytes);
     let (mut grid, mut record) = (Grid::default(), csv::StringRecord::new());

@@ -7,6 +7,7 @@ mod grid;
 mod number;
 mod parquet;
 mod sheet;
+mod size;
 mod table;
 #[cfg(test)]
 mod tests;

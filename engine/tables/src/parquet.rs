@@ -3,22 +3,27 @@
 
 use std::io::Cursor;
 
-use polars::prelude::PolarsResult;
+use polars::prelude::{PolarsError, PolarsResult};
 use polars_arrow::array::{Array, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType, Field, TimeUnit};
 use polars_arrow::types::NativeType;
-use polars_parquet::read::{BasicDecompressor, PageReader, column_iter_to_arrays, infer_schema, read_metadata};
+use polars_parquet::read::{
+    BasicDecompressor, FileMetadata, PageReader, column_iter_to_arrays, infer_schema, read_metadata,
+};
 
 use crate::grid::{Cell, Grid};
 use crate::{Date, Fault};
 
 pub(crate) fn read(bytes: &[u8]) -> Result<Grid, Fault> {
-    decode(bytes).map_err(|error| Fault::new(format!("the Parquet file cannot be read: {error}"), "write it again"))
+    let unreadable =
+        |error: PolarsError| Fault::new(format!("the Parquet file cannot be read: {error}"), "write it again");
+    let metadata = read_metadata(&mut Cursor::new(bytes)).map_err(unreadable)?;
+    crate::size::check(metadata.num_rows, metadata.num_rows.saturating_mul(metadata.schema().columns().len()))?;
+    decode(bytes, &metadata).map_err(unreadable)
 }
 
-fn decode(bytes: &[u8]) -> PolarsResult<Grid> {
-    let metadata = read_metadata(&mut Cursor::new(bytes))?;
-    let schema = infer_schema(&metadata)?;
+fn decode(bytes: &[u8], metadata: &FileMetadata) -> PolarsResult<Grid> {
+    let schema = infer_schema(metadata)?;
     let fields: Vec<Field> =
         schema.iter_values().map(without_dictionary).filter(|field| !field.dtype.is_nested()).collect();
     let mut grid = Grid::default();

@@ -8,8 +8,12 @@ use crate::{Date, Fault};
 /// The named sheet, or else the only one that can be the table.
 pub(crate) fn read(bytes: &[u8], sheet: Option<&str>, landmarks: &[&str]) -> Result<Grid, Fault> {
     let unreadable = |error: calamine::Error| {
-        Fault::new(format!("the workbook cannot be opened: {error}"), "save it again as .xlsx, without a password")
+        Fault::new(
+            format!("the workbook cannot be opened: {error}"),
+            "save it again as .xlsx, with no password and no stray cells far from the table",
+        )
     };
+    crate::size::check_archive(bytes)?;
     let mut workbook = calamine::open_workbook_auto_from_rs(std::io::Cursor::new(bytes)).map_err(unreadable)?;
     let names = workbook.sheet_names();
     let hint = format!("set `sheet` to one of: {}", names.join(", "));

@@ -258,7 +258,7 @@ impl<'a> At<'a> {
 }
 
 pub(super) fn percent(rate: f64) -> String {
-    format!("{}%", (rate * 1e8).round() / 1e6)
+    format!("{}%", format!("{:.8e}", 100.0 * rate).parse::<f64>().unwrap_or(100.0 * rate))
 }
 
 fn either(names: &[&str]) -> String {

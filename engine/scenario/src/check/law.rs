@@ -305,6 +305,7 @@ impl Reader<'_> {
             at.require(*period >= 1.0, "a return period is at least 1 year", "write years, not probabilities")?;
             let Of::Each(count) = self.of else { return Some(1.0 / period) };
             let shortest = 1.0 / count?.any(1.0);
+            at.require(shortest.is_finite(), "with this frequency there is never a loss", "raise the frequency")?;
             let message = format!("with this frequency, a year has a loss at all only once in {shortest:.3} years");
             at.require(
                 *period >= shortest * (1.0 - 1e-12),

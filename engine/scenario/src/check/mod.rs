@@ -68,6 +68,7 @@ impl Document {
                         "please report this",
                     ));
                 }
+                errors.truncate(schema::MOST_ERRORS);
                 errors.sort_by_cached_key(|error| error.location().map(|(file, line)| (file.to_owned(), line)));
                 errors.dedup_by(|a, b| a.key == b.key && a.message == b.message);
                 Err(Diagnostics(errors))
@@ -105,6 +106,9 @@ struct Context<'a> {
 }
 
 fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option<Scenario> {
+    if at.all_is_well() && at.report.document.root.names().next().is_none() {
+        at.warn("the scenario is empty", "`cedant init` writes one to start from");
+    }
     let unit = at.or("unit", &written.unit, 1.0, |at, unit| at.positive(at.amount(unit)?)).unwrap_or(1.0);
     let simulation = simulation(&written.simulation);
     let company = company::check(at, written, unit);
@@ -113,6 +117,7 @@ fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option
         || Arc::new(book::check(at, written, &studies, &simulation, &company.curve)),
         |like| like.book.clone(),
     );
+    check_size(at, &book, &simulation);
     let reinsurers = like.map_or_else(
         || {
             entries(at, "reinsurers", &written.reinsurers, |at, name, terms| {
@@ -162,6 +167,19 @@ fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option
         defaults,
         warnings: Vec::new(),
     })
+}
+
+/// The limits on what is held in memory at once: a year's claims, and a block of all that is reordered.
+fn check_size(at: &At, book: &Book, simulation: &Simulation) {
+    const MOST_REORDERED: usize = 40_000_000;
+    if at.all_is_well() {
+        law::simulable(&at.child("lines"), book.sources.iter().map(|source| source.losses.frequency()).sum());
+    }
+    let members = book.groups.iter().flat_map(|group| &group.members);
+    let (sources, block) =
+        (members.map(|member| member.sources.len()).sum::<usize>(), simulation.block.min(simulation.years));
+    let message = format!("{block} years of {sources} dependent sources pass the limit of 40 million in a block");
+    at.child("simulation").child("block").require(sources * block <= MOST_REORDERED, message, "lower simulation.block");
 }
 
 fn studies(at: &At, written: &format::Scenario) -> Studies {

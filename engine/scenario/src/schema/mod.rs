@@ -11,6 +11,9 @@ use serde_json::{Map, Value as Json, json};
 use crate::document::Content;
 use crate::{Diagnostic, Document, Key, format};
 
+/// Faults beyond this many are not located, since each takes a search of the text.
+pub(crate) const MOST_ERRORS: usize = 1_000;
+
 /// Draft 7, because that is what TOML editors understand.
 static SCHEMA: LazyLock<Json> = LazyLock::new(|| {
     let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<format::Scenario>().to_value();
@@ -86,7 +89,10 @@ pub(crate) fn validate(document: &Document) -> Validated {
             let diagnose = |fault: &explain::Fault| {
                 document.diagnose(&fault.key, fault.on_key, fault.message.clone(), fault.hint.clone())
             };
-            errors.extend(faults.iter().filter(|fault| !fault.is_spelling).map(diagnose));
+            errors.extend(faults.iter().filter(|fault| !fault.is_spelling).take(MOST_ERRORS).map(diagnose));
+        }
+        if errors.len() == MOST_ERRORS {
+            return Validated { scenario: None, left_out, errors };
         }
         let root = pruned.get_or_insert_with(|| document.root.clone());
         let before = left_out.len();
