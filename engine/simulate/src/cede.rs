@@ -1,6 +1,6 @@
 //! A treaty applied to a chunk of years, a column at a time.
 
-use cedant_math::{kernel, simd};
+use cedant_math::{kernel, simd, vectorised};
 use cedant_scenario::{Book, CellKind, Programme, Rule, Section, Treaty};
 
 use crate::ground::{Ground, scatter, zeroed};
@@ -161,11 +161,25 @@ impl Ceding<'_> {
         let inuring = || self.treaty.inuring.iter().filter(sees_cell).map(|other| &self.shared.treaties[*other]);
         let (claims, totals) = (&mut self.own.claims[cell], &mut self.own.totals[cell]);
         claims.clear();
+        zeroed(totals, self.ground.years);
+        let Wiring { feeds, in_time_order, listed: is_traced, counts_losses, .. } = self.wiring;
+        let is_last_word = !(feeds || in_time_order || is_traced || kind.has_events()) && inuring().next().is_none();
+        // Few of the listed claims reach a high layer, and if nothing else needs the rest they are only passed over.
+        if let &Rule::Layer(layer) = rule
+            && is_last_word
+            && 8 * vectorised!(listed.amount.iter().filter(|claim| **claim > layer.threshold).count())
+                < listed.amount.len()
+        {
+            for (claim, year) in listed.amount.iter().zip(&listed.year).filter(|(claim, _)| **claim > layer.threshold) {
+                totals[*year as usize] += layer.apply(*claim);
+                self.own.reaching[*year as usize] += f64::from(counts_losses && layer.apply(*claim) > 0.0);
+            }
+            return;
+        }
         if self.wiring.by_claim {
             claims.extend_from_slice(&listed.amount);
             inuring().for_each(|other| simd::zip(claims, &other.claims[cell], net_of));
         }
-        zeroed(totals, self.ground.years);
         match rule {
             Rule::Layer(layer) if layer.by_event && kind.has_events() => return,
             &Rule::Layer(layer) => {

@@ -54,6 +54,20 @@ impl Claims {
         self.event.clear();
     }
 
+    /// Adds claims of others, which all have the same columns. Each is given by its position and its new year.
+    pub fn pick(&mut self, picks: &[(&Self, u32, u32)]) {
+        fn copy<T: Copy>(into: &mut Vec<T>, picks: &[(&Claims, u32, u32)], column: impl Fn(&Claims) -> &[T]) {
+            if picks.first().is_some_and(|(claims, ..)| !column(claims).is_empty()) {
+                into.extend(picks.iter().map(|(claims, claim, _)| column(claims)[*claim as usize]));
+            }
+        }
+        self.year.extend(picks.iter().map(|(.., year)| *year));
+        copy(&mut self.amount, picks, |claims| &claims.amount);
+        copy(&mut self.time, picks, |claims| &claims.time);
+        copy(&mut self.risk, picks, |claims| &claims.risk);
+        copy(&mut self.event, picks, |claims| &claims.event);
+    }
+
     /// Copies one of another's claims into `year`.
     pub fn push_from(&mut self, other: &Self, claim: usize, year: u32) {
         self.year.push(year);

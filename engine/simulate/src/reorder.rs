@@ -119,10 +119,15 @@ impl Drawn {
         if !first.largest.is_empty() {
             into.largest.extend(origins().map(|((draw, _), year)| draw.largest[year]));
         }
-        for (new_year, ((draw, starts), year)) in (0..).zip(origins()).take_while(|_| !starts.is_empty()) {
-            (starts[year]..starts[year + 1])
-                .for_each(|claim| into.claims.push_from(&draw.claims, claim as usize, new_year));
+        // Each step is a loop of its own, so that its reads from far apart in memory overlap.
+        let with_claims = origins().take_while(|_| !starts.is_empty());
+        let ranges: Vec<_> =
+            with_claims.map(|((draw, starts), year)| (&draw.claims, starts[year]..starts[year + 1])).collect();
+        let mut picks = Vec::with_capacity(ranges.iter().map(|(_, range)| range.len()).sum());
+        for (year, (claims, range)) in (0..).zip(ranges) {
+            picks.extend(range.map(|claim| (claims, claim, year)));
         }
+        into.claims.pick(&picks);
     }
 }
 

@@ -19,6 +19,7 @@ mod premium;
 mod programme;
 mod reserve;
 mod search;
+mod size;
 mod solvency;
 mod source;
 mod table;
@@ -117,7 +118,7 @@ fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option
         || Arc::new(book::check(at, written, &studies, &simulation, &company.curve)),
         |like| like.book.clone(),
     );
-    check_size(at, &book, &simulation);
+
     let reinsurers = like.map_or_else(
         || {
             entries(at, "reinsurers", &written.reinsurers, |at, name, terms| {
@@ -130,6 +131,7 @@ fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option
     let context = Context { written, company: &company, studies: &studies, book: &book, reinsurers: &reinsurers };
     let programmes = entries(at, "programmes", &written.programmes, |at, name, _| programme::check(at, name, &context));
     check_overlaps(at, &context, &programmes);
+    size::check(at, &book, &programmes, &simulation);
     let past_book = || {
         like.and_then(|like| like.past.as_ref())
             .map(|past| (past.as_if.book.clone(), past.years.clone()))
@@ -167,19 +169,6 @@ fn check(at: &At, written: &format::Scenario, like: Option<&Scenario>) -> Option
         defaults,
         warnings: Vec::new(),
     })
-}
-
-/// The limits on what is held in memory at once: a year's claims, and a block of all that is reordered.
-fn check_size(at: &At, book: &Book, simulation: &Simulation) {
-    const MOST_REORDERED: usize = 40_000_000;
-    if at.all_is_well() {
-        law::simulable(&at.child("lines"), book.sources.iter().map(|source| source.losses.frequency()).sum());
-    }
-    let members = book.groups.iter().flat_map(|group| &group.members);
-    let (sources, block) =
-        (members.map(|member| member.sources.len()).sum::<usize>(), simulation.block.min(simulation.years));
-    let message = format!("{block} years of {sources} dependent sources pass the limit of 40 million in a block");
-    at.child("simulation").child("block").require(sources * block <= MOST_REORDERED, message, "lower simulation.block");
 }
 
 fn studies(at: &At, written: &format::Scenario) -> Studies {
