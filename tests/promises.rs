@@ -164,9 +164,10 @@ fn a_file_that_is_no_result_is_never_replaced() {
         ("mine", false)
     );
 
-    project.succeeds("run a.toml --years 100 --claims --out again");
-    let claims = project.read("again/claims.parquet");
-    project.write("b.toml", "extends = 'a.toml'\nhistories.h = { table = 'again/claims.parquet', columns = { amount = 'gross', year = 'year' } }");
-    project.fails("run b.toml --years 50 --claims --out again", 2, &["claims.parquet", "is an input"]);
-    assert_eq!(project.read("again/claims.parquet"), claims);
+    project.succeeds("run a.toml --years 100 --out again");
+    let figures = project.read("again/figures.parquet");
+    let fit = "histories.h = { table = { path = 'again/figures.parquet', select = { key = 'gross.mean' } }, columns = { amount = 'value' } }";
+    project.write("b.toml", format!("extends = 'a.toml'\n{fit}"));
+    project.fails("run b.toml --years 50 --out again", 2, &["figures.parquet", "is an input"]);
+    assert_eq!(project.read("again/figures.parquet"), figures);
 }

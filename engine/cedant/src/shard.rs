@@ -125,11 +125,7 @@ impl Shards {
         if let Some(index) =
             (1..=first.count).find(|index| found.get(index - 1).is_none_or(|own| own.0.index != *index))
         {
-            return Err(Error::usage(format!(
-                "shard {index}/{} is missing; only {} are given",
-                first.count,
-                found.len()
-            )));
+            return Err(Error::usage(format!("shard {index}/{} is missing", first.count)));
         }
         let written = bundle::load(&folder.join(BUNDLE))?;
         let scenario = written.document.check()?;

@@ -1,5 +1,7 @@
 //! A treaty applied to a chunk of years, a column at a time.
 
+use std::sync::OnceLock;
+
 use cedant_math::{kernel, simd, vectorised};
 use cedant_scenario::{Book, CellKind, Programme, Rule, Section, Treaty};
 
@@ -25,6 +27,20 @@ pub(crate) struct Cession {
     pub eligible_detail: [Vec<Vec<f64>>; 2],
 }
 
+impl Cession {
+    /// Without the detail by claim.
+    fn yearly(&self, treaty: &Treaty) -> Self {
+        let [eligible, ceded, reinstated, reaching] =
+            [&self.eligible, &self.ceded, &self.reinstated, &self.reaching].map(Vec::clone);
+        let mut totals = vec![Vec::new(); self.totals.len()];
+        treaty.cells().for_each(|cell| totals[cell].clone_from(&self.totals[cell]));
+        Self { eligible, ceded, reinstated, reaching, totals, sections: self.sections.clone(), ..Self::default() }
+    }
+}
+
+/// By treaty: where what it makes of this chunk is remembered, if it is. It may be empty.
+pub(crate) type Memos<'a> = [Option<&'a OnceLock<Cession>>];
+
 /// A programme's treaties at work.
 #[derive(Default)]
 pub(crate) struct Cessions {
@@ -35,9 +51,14 @@ pub(crate) struct Cessions {
 }
 
 impl Cessions {
-    pub fn apply(&mut self, book: &Book, programme: &Programme, wirings: &[Wiring], ground: &Ground) {
+    /// A treaty whose memo is filled is skipped.
+    pub fn apply(&mut self, book: &Book, programme: &Programme, wirings: &[Wiring], ground: &Ground, memos: &Memos) {
         self.treaties.resize_with(self.treaties.len().max(wirings.len()), Cession::default);
         for &index in &programme.order {
+            let memo = memos.get(index).copied().flatten();
+            if memo.is_some_and(|memo| memo.get().is_some()) {
+                continue;
+            }
             let mut own = std::mem::take(&mut self.treaties[index]);
             Ceding {
                 book,
@@ -49,6 +70,7 @@ impl Cessions {
                 own: &mut own,
             }
             .run();
+            memo.inspect(|memo| _ = memo.set(own.yearly(&programme.treaties[index])));
             self.treaties[index] = own;
         }
     }
@@ -162,8 +184,8 @@ impl Ceding<'_> {
         let (claims, totals) = (&mut self.own.claims[cell], &mut self.own.totals[cell]);
         claims.clear();
         zeroed(totals, self.ground.years);
-        let Wiring { feeds, in_time_order, listed: is_traced, counts_losses, .. } = self.wiring;
-        let is_last_word = !(feeds || in_time_order || is_traced || kind.has_events()) && inuring().next().is_none();
+        let Wiring { is_last, in_time_order, counts_losses, .. } = self.wiring;
+        let is_last_word = is_last && !in_time_order && !kind.has_events() && inuring().next().is_none();
         // Few of the listed claims reach a high layer, and if nothing else needs the rest they are only passed over.
         if let &Rule::Layer(layer) = rule
             && is_last_word

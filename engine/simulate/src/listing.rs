@@ -59,7 +59,7 @@ impl Listing {
         let rows = entries(plan, scratch, first);
         let mut listing = Self::default();
         for (programme, wirings) in plan.scenario.programmes.iter().zip(&plan.wirings) {
-            scratch.cessions.apply(plan.book(), programme, wirings, &scratch.ground);
+            scratch.cessions.apply(plan.book(), programme, wirings, &scratch.ground, &[]);
             let (mut eligible, mut ceded) = (Vec::new(), Vec::new());
             for (treaty, cession) in programme.treaties.iter().zip(&scratch.cessions.treaties) {
                 let seen: Vec<bool> = (0..plan.book().cells.len()).map(|cell| treaty.rule(cell).is_some()).collect();

@@ -1,10 +1,11 @@
 //! Filling the plan's columns, on all cores.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use cedant_math::simd;
 use cedant_math::stream::Stream;
+use cedant_scenario::Programme;
 use rayon::prelude::*;
 
 use crate::cede::{Cessions, net_of};
@@ -14,7 +15,8 @@ use crate::ground::Ground;
 use crate::layout::{ColumnId, Part, ReserveColumn};
 use crate::plan::Plan;
 use crate::reorder::Reordered;
-use crate::stock::Stock;
+use crate::stock::{Memo, Stock};
+use crate::wiring::Wiring;
 
 /// A run of years, by column of the layout. Its user may add columns after those.
 #[derive(Clone, Debug, Default)]
@@ -73,6 +75,10 @@ impl<'a> Simulator<'a> {
         let stocked = self.stock.and_then(|stock| Some((stock.find(plan, &years, pilot_batch)?, stock.chunk_years)));
         let length = stocked.map_or(plan.chunk_years, |(_, length)| length);
         let reordered = stocked.is_none().then(|| Reordered::new(plan, years.clone(), pilot_batch));
+        let memos_of = |(programme, wirings): (&Programme, &Vec<Wiring>)| {
+            programme.treaties.iter().zip(wirings).map(|(treaty, wiring)| stocked?.0.memo(treaty, *wiring)).collect()
+        };
+        let memos: Vec<Vec<Option<Memo>>> = plan.scenario.programmes.iter().zip(&plan.wirings).map(memos_of).collect();
         span.years = years.clone();
         span.columns.resize_with(span.columns.len().max(plan.layout.columns.len()), Vec::new);
         let mut chunks: Vec<Vec<&mut [f64]>> = years.clone().step_by(length).map(|_| Vec::new()).collect();
@@ -91,7 +97,7 @@ impl<'a> Simulator<'a> {
             let (ground, draws) = stocked.map_or((&scratch.ground, &scratch.draws), |(stocked, _)| {
                 (&stocked.chunks[index].0, &stocked.chunks[index].1)
             });
-            self.write_chunk(ground, draws, &mut scratch.cessions, &mut columns);
+            self.write_chunk(ground, draws, &mut scratch.cessions, (&memos, index), &mut columns);
             idle().push(scratch);
         });
         let comonotonic =
@@ -124,7 +130,14 @@ impl<'a> Simulator<'a> {
         top.last().map_or(0, |(_, year)| *year)
     }
 
-    fn write_chunk(&self, ground: &Ground, draws: &[Draw], cessions: &mut Cessions, columns: &mut [&mut [f64]]) {
+    fn write_chunk(
+        &self,
+        ground: &Ground,
+        draws: &[Draw],
+        cessions: &mut Cessions,
+        (memos, chunk): (&[Vec<Option<Memo>>], usize),
+        columns: &mut [&mut [f64]],
+    ) {
         let (plan, layout) = (self.plan, &self.plan.layout);
         for (column, terms) in &layout.sums {
             columns[*column].fill(0.0);
@@ -133,13 +146,17 @@ impl<'a> Simulator<'a> {
         for peril in &layout.perils {
             columns[peril.largest].copy_from_slice(&draws[peril.source].largest);
         }
-        for ((programme, wirings), own) in plan.scenario.programmes.iter().zip(&plan.wirings).zip(&layout.programmes) {
+        let programmes = plan.scenario.programmes.iter().zip(&plan.wirings).zip(memos);
+        for (((programme, wirings), memos), own) in programmes.zip(&layout.programmes) {
             if own.is_repeat {
                 continue;
             }
-            cessions.apply(plan.book(), programme, wirings, ground);
+            let memos: Vec<_> = memos.iter().map(|memo| memo.as_ref().map(|memo| &memo[chunk])).collect();
+            cessions.apply(plan.book(), programme, wirings, ground, &memos);
+            let made = |treaty: usize| memos[treaty].and_then(OnceLock::get).unwrap_or(&cessions.treaties[treaty]);
             columns[own.ceded].fill(0.0);
-            for ((treaty, cession), ids) in programme.treaties.iter().zip(&cessions.treaties).zip(&own.treaties) {
+            for ((treaty, cession), ids) in programme.treaties.iter().zip((0..memos.len()).map(made)).zip(&own.treaties)
+            {
                 simd::add_scaled(columns[own.ceded], &cession.ceded, treaty.placed);
                 let whole = [(Some(ids.eligible), &cession.eligible), (Some(ids.ceded), &cession.ceded)];
                 let extras = [(ids.reinstated, &cession.reinstated), (ids.reaching, &cession.reaching)];
@@ -150,9 +167,9 @@ impl<'a> Simulator<'a> {
             }
             for Part { column, gross, recoveries } in &own.parts {
                 columns[*column].fill(0.0);
-                recoveries.iter().for_each(|(treaty, cell)| {
-                    simd::add_scaled(columns[*column], &cessions.treaties[*treaty].totals[*cell], 1.0)
-                });
+                recoveries
+                    .iter()
+                    .for_each(|(treaty, cell)| simd::add_scaled(columns[*column], &made(*treaty).totals[*cell], 1.0));
                 gross.inspect(|gross| take_from(columns, *column, *gross));
             }
             let net = std::mem::take(&mut columns[own.net]);

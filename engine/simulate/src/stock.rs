@@ -1,25 +1,47 @@
 //! Losses drawn once and kept, for many programmes to be tried on.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
 
-use cedant_scenario::{Book, Scenario, Simulation};
+use cedant_scenario::{Book, Scenario, Simulation, Treaty};
 use rayon::prelude::*;
 
+use crate::cede::Cession;
 use crate::draw::{Draw, Need};
 use crate::ground::Ground;
 use crate::plan::Plan;
 use crate::reorder::Reordered;
 use crate::simulator::Scratch;
+use crate::wiring::Wiring;
 
 /// Losses that would take more memory than this are drawn again for each programme.
 const MOST_BYTES: f64 = 1.5e9;
+
+/// The years of recoveries that are remembered, over all treaties. Each takes 40 bytes, and 8 for each source.
+const MOST_REMEMBERED: usize = 6_000_000;
+
+/// What a treaty made of each chunk.
+pub(crate) type Memo = Arc<[OnceLock<Cession>]>;
 
 pub(crate) struct Stocked {
     years: Range<usize>,
     pilot_batch: Option<usize>,
     pub chunks: Vec<(Ground, Vec<Draw>)>,
     pub comonotonic: Vec<Vec<f64>>,
+    memos: Mutex<Vec<((Treaty, bool), Memo)>>,
+    most_memos: usize,
+}
+
+impl Stocked {
+    /// Most candidates of a search share most of their treaties. One that works alone need not be applied twice.
+    pub fn memo(&self, treaty: &Treaty, wiring: Wiring) -> Option<Memo> {
+        let mut memos = self.memos.lock().ok().filter(|_| wiring.is_last && treaty.inuring.is_empty())?;
+        let key = (treaty.clone(), wiring.feeds);
+        if memos.len() < self.most_memos && memos.iter().all(|(known, _)| *known != key) {
+            memos.push((key.clone(), self.chunks.iter().map(|_| OnceLock::new()).collect()));
+        }
+        memos.iter().find(|(known, _)| *known == key).map(|(_, memo)| memo.clone())
+    }
 }
 
 #[derive(Default)]
@@ -59,6 +81,7 @@ impl Stock {
         if yearly_bytes * (first.simulation.years + batches * batch) as f64 > MOST_BYTES {
             return;
         }
+        let most_memos = (MOST_REMEMBERED / (first.simulation.years + batches * batch)).min(256);
         let stock = |(years, pilot_batch): (Range<usize>, Option<usize>)| {
             let reordered = Reordered::new(&plan, years.clone(), pilot_batch);
             let chunk = |first: usize| {
@@ -67,7 +90,14 @@ impl Stock {
                 (scratch.ground, scratch.draws)
             };
             let chunks = years.clone().into_par_iter().step_by(plan.chunk_years).map(chunk).collect();
-            Stocked { chunks, comonotonic: reordered.comonotonic, years, pilot_batch }
+            Stocked {
+                chunks,
+                comonotonic: reordered.comonotonic,
+                years,
+                pilot_batch,
+                memos: Mutex::default(),
+                most_memos,
+            }
         };
         let spans =
             plan.spans().map(|years| (years, None)).chain([(0..batches * batch, Some(batch))]).map(stock).collect();

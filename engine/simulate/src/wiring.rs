@@ -8,6 +8,8 @@ use crate::draw::Need;
 pub(crate) struct Wiring {
     /// Its recoveries are wanted cell by cell.
     pub feeds: bool,
+    /// Nothing reads what it takes of single claims: no later treaty, and no listing.
+    pub is_last: bool,
     /// It works out what it takes of each listed claim.
     pub by_claim: bool,
     /// It matters which claims use up its annual terms, or when.
@@ -42,6 +44,7 @@ pub(crate) fn wire(programme: &Programme, book: &Book, listed: bool, by_cell: bo
             || treaty.sections.iter().any(|section| !matches!(section.rule, Rule::Share(_)));
         wirings[index] = Wiring {
             feeds: listed || by_cell || !fed.is_empty(),
+            is_last: !listed && fed.is_empty(),
             by_claim: has_claim_terms || feeds_claims || in_time_order,
             in_time_order,
             counts_losses: matches!(treaty.premium, Premium::Priced { principle: Principle::SwissRe { .. }, .. }),

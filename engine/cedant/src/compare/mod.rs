@@ -103,6 +103,9 @@ pub(crate) fn compare(
             return Err(Error::usage(format!("{side} has no figure `{key}` to explain; {hint}")));
         }
     }
+    if explained.is_some() && keys.is_empty() && !edits.is_empty() {
+        warnings.push("no headline figure moved, so none is explained; name another with --figure".to_owned());
+    }
     let explanations =
         if keys.is_empty() { Vec::new() } else { explain::explain([old, new], &edits, &keys, progress, &mut warnings) };
     Ok(Comparison { sides, edits: Some(edits), changes, is_paired, explanations, warnings })

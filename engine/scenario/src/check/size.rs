@@ -20,7 +20,7 @@ pub(super) fn check(at: &At, book: &Book, programmes: &[Programme], simulation: 
     let is_distorted =
         |treaty: &&Treaty| matches!(treaty.premium, Premium::Priced { principle: Principle::Distortion(_), .. });
     let treaties = programmes.iter().flat_map(|programme| &programme.treaties).filter(is_distorted).count();
-    let message = format!("{years} years for each of {treaties} premiums by distortion pass the limit of 100 million");
+    let message = format!("years × premiums by distortion, {years} × {treaties}, pass the limit of 100 million");
     at.child("years").require(
         treaties * years <= MOST_DISTORTED,
         message,
