@@ -3,10 +3,11 @@
 use std::io;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 
 use cedant_scenario::Document;
-use cedant_tables::ParquetFile;
-use cedant_value::Observer;
+use cedant_tables::{ParquetFile, RowGroup};
+use cedant_value::{Figures, Observer};
 
 use crate::output::{Folder, Manifest, tables};
 use crate::shard::Shards;
@@ -24,9 +25,12 @@ pub(crate) struct Extras {
 /// Is told of each step done, and of how many there are.
 pub(crate) type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
+/// Stores rows of the yearly table.
+type Store<'a> = &'a (dyn Fn(&RowGroup) -> io::Result<()> + Sync);
+
 pub(crate) struct Watcher<'a> {
     progress: Progress<'a>,
-    years: Option<ParquetFile>,
+    years: Option<Store<'a>>,
     shards: Option<&'a Shards>,
 }
 
@@ -37,20 +41,24 @@ impl<'a> Watcher<'a> {
 }
 
 impl Observer for Watcher<'_> {
-    fn progress(&mut self, years: usize, total: usize) {
+    fn progress(&self, years: usize, total: usize) {
         (self.progress)(years, total);
     }
 
-    fn recall(&mut self, years: Range<usize>, columns: &mut [Vec<f64>]) -> io::Result<bool> {
-        self.shards.map_or(Ok(false), |shards| shards.read(years, columns).map(|()| true))
+    fn has_years(&self) -> bool {
+        self.shards.is_some()
     }
 
-    fn wants_years(&self) -> bool {
+    fn recall(&self, years: Range<usize>, columns: &mut [Vec<f64>]) -> io::Result<()> {
+        self.shards.map_or(Ok(()), |shards| shards.read(years, columns))
+    }
+
+    fn wants_table(&self) -> bool {
         self.years.is_some()
     }
 
-    fn years(&mut self, first: usize, columns: &[(String, &[f64])]) -> io::Result<()> {
-        self.years.as_mut().map_or(Ok(()), |file| tables::append_years(file, first, columns))
+    fn table(&self, rows: &RowGroup) -> io::Result<()> {
+        self.years.map_or(Ok(()), |store| store(rows))
     }
 }
 
@@ -58,23 +66,25 @@ impl Observer for Watcher<'_> {
 pub(crate) struct Prepared {
     pub document: Document,
     pub scenario: cedant_scenario::Scenario,
+    /// If finding the number of years has already computed them.
+    pub figures: Option<Figures>,
 }
 
 pub(crate) fn prepare(written: &Scenario, progress: Progress) -> Result<Prepared, Error> {
     let scenario = written.document.check()?;
     match scenario.precision.clone() {
         Some(wanted) => precision::settle(&written.document, scenario, &wanted, progress),
-        None => Ok(Prepared { document: written.document.clone(), scenario }),
+        None => Ok(Prepared { document: written.document.clone(), scenario, figures: None }),
     }
 }
 
-pub(crate) fn compute(
-    written: &Scenario,
-    Prepared { document, scenario }: Prepared,
-    watcher: &mut Watcher,
-) -> Result<Results, Error> {
-    let doing = if watcher.shards.is_some() { "cannot merge the years" } else { "cannot write years.parquet" };
-    let mut figures = cedant_value::evaluate(&scenario, watcher).map_err(|error| Error::system(doing, error))?;
+pub(crate) fn compute(written: &Scenario, prepared: Prepared, watcher: &Watcher) -> Result<Results, Error> {
+    let Prepared { document, scenario, figures } = prepared;
+    let doing = if watcher.has_years() { "cannot merge the years" } else { "cannot write years.parquet" };
+    let mut figures = match figures.filter(|_| !watcher.wants_table()) {
+        Some(figures) => figures,
+        None => cedant_value::evaluate(&scenario, watcher).map_err(|error| Error::system(doing, error))?,
+    };
     let winners = optimise::run(&document, &scenario, &mut figures, watcher.progress)?;
     let breaches = limits::check(&document, &scenario, &mut figures)?;
     let title = scenario.name.clone().unwrap_or_else(|| written.title.clone());
@@ -83,7 +93,7 @@ pub(crate) fn compute(
 
 /// Computes every figure, and writes nothing.
 pub(crate) fn run(written: &Scenario, progress: Progress) -> Result<Results, Error> {
-    compute(written, prepare(written, progress)?, &mut Watcher::new(progress))
+    compute(written, prepare(written, progress)?, &Watcher::new(progress))
 }
 
 /// The years come from `shards` if there are any.
@@ -96,12 +106,20 @@ pub(crate) fn run_into(
 ) -> Result<Results, Error> {
     let prepared = prepare(written, progress)?;
     let mut folder = Folder::open(path)?;
-    let years = extras.tables.then(|| folder.create("years.parquet").map(ParquetFile::new)).transpose()?;
-    let mut watcher = Watcher { progress, years, shards };
-    let results = compute(written, prepared, &mut watcher)?;
+    let watcher = Watcher { progress, years: None, shards };
+    let results = if extras.tables {
+        folder.stream("years.parquet", |sink| {
+            let file = Mutex::new(ParquetFile::new(sink));
+            let store = |rows: &RowGroup| file.lock().unwrap_or_else(PoisonError::into_inner).push(rows);
+            let results = compute(written, prepared, &Watcher { years: Some(&store), ..watcher })?;
+            let file = file.into_inner().unwrap_or_else(PoisonError::into_inner);
+            file.finish().map(|()| results).map_err(Error::writing(&path.join("years.parquet")))
+        })?
+    } else {
+        compute(written, prepared, &watcher)?
+    };
     let Results { title, scenario, figures, winners, breaches } = &results;
-    if let Some(years) = watcher.years {
-        years.finish().map_err(Error::writing(&path.join("years.parquet")))?;
+    if extras.tables {
         folder.parquet("figures.parquet", |file| tables::write_figures(file, figures))?;
         for sheet in &figures.sheets {
             folder.parquet(&format!("{}.parquet", sheet.name), |file| sheet.write_parquet(file))?;

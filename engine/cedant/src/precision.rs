@@ -16,7 +16,7 @@ pub(crate) fn settle(
     let (simulation, mut settled) = (Key::default().child("simulation"), document.clone());
     let key = simulation.child("precision").child("figure");
     loop {
-        let figures = cedant_value::evaluate(&scenario, &mut Watcher::new(progress))
+        let figures = cedant_value::evaluate(&scenario, &Watcher::new(progress))
             .map_err(|error| Error::system("cannot simulate", error))?;
         let figure = figures
             .get(&wanted.figure)
@@ -27,7 +27,7 @@ pub(crate) fn settle(
         };
         let (years, share) = (scenario.simulation.years, error / figure.estimate.value.abs());
         if share <= wanted.within {
-            return Ok(Prepared { document: settled, scenario });
+            return Ok(Prepared { document: settled, scenario, figures: Some(figures) });
         }
         if years >= wanted.most_years {
             let reached = if share.is_finite() {
@@ -39,7 +39,7 @@ pub(crate) fn settle(
                 "simulation.precision is not met: at the ceiling of {years} years, {} {reached}",
                 wanted.figure
             ));
-            return Ok(Prepared { document: settled, scenario });
+            return Ok(Prepared { document: settled, scenario, figures: None });
         }
         // The error is itself noisy, so aim a little past it, and do not leap on the word of a short run.
         let growth = (1.1 * (share / wanted.within) * (share / wanted.within)).min(30.0);

@@ -4,7 +4,7 @@
 //! simulating, and does all else as one run does, so prices and capital come out the same to the last bit.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -66,13 +66,16 @@ impl Shard {
         let (plan, mut folder) = (Plan::new(&scenario), Folder::open(path)?);
         folder.write(BUNDLE, &bundle::pack(written)?)?;
         let (simulator, spans, mut span) = (Simulator::new(&plan), self.spans(&plan), Span::default());
-        let mut file = BufWriter::with_capacity(1 << 20, folder.create(YEARS)?);
-        let store = |years: &Range<usize>| {
+        let mut store = |years: &Range<usize>, file: &mut dyn Write| {
             simulator.fill(years.clone(), &mut span);
             progress(1, spans.len());
-            span.columns.iter().flatten().try_for_each(|value| file.write_all(&value.to_le_bytes()))
+            span.columns.iter().try_for_each(|column| {
+                file.write_all(column.iter().map(|value| value.to_le_bytes()).collect::<Vec<_>>().as_flattened())
+            })
         };
-        spans.iter().try_for_each(store).and_then(|()| file.flush()).map_err(Error::writing(&path.join(YEARS)))?;
+        folder.stream(YEARS, |file| {
+            spans.iter().try_for_each(|years| store(years, file)).map_err(Error::writing(&path.join(YEARS)))
+        })?;
         folder.commit(Manifest { shard: Some(self), ..Manifest::new(written, &scenario) })
     }
 }

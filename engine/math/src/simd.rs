@@ -71,3 +71,37 @@ pub fn zip(values: &mut [f64], partners: &[f64], image: impl Fn(f64, f64) -> f64
 pub fn add_scaled(totals: &mut [f64], addends: &[f64], weight: f64) {
     zip(totals, addends, move |total, addend| total + weight * addend);
 }
+
+/// Visits the position of each value that passes the test, in order. Those that fail cost next to nothing, since
+/// the test is made on 64 at a time.
+#[inline(always)]
+pub fn for_each_where(values: &[f64], test: impl Fn(f64) -> bool + Copy, mut visit: impl FnMut(usize)) {
+    #[inline(always)]
+    fn passed(row: &[f64], test: impl Fn(f64) -> bool) -> u64 {
+        let mut bits = 0;
+        for (lane, value) in row.iter().enumerate() {
+            bits |= u64::from(test(*value)) << lane;
+        }
+        bits
+    }
+    vectorised!(for (index, row) in values.chunks(64).enumerate() {
+        let mut bits = match row.first_chunk::<64>() {
+            Some(whole) => passed(whole, test),
+            None => passed(row, test),
+        };
+        while bits != 0 {
+            visit(64 * index + bits.trailing_zeros() as usize);
+            bits &= bits - 1;
+        }
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn positions_are_visited_in_order_across_rows() {
+        let (values, mut visited): (Vec<f64>, _) = ((0..200).map(f64::from).collect(), Vec::new());
+        super::for_each_where(&values, |value| value % 63.0 < 2.0, |position| visited.push(position));
+        assert_eq!(visited, [0, 1, 63, 64, 126, 127, 189, 190]);
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use cedant_math::{kernel, simd, vectorised};
+use cedant_math::{kernel, simd};
 use cedant_scenario::{Book, CellKind, Programme, Rule, Section, Treaty};
 
 use crate::ground::{Ground, scatter, zeroed};
@@ -184,20 +184,6 @@ impl Ceding<'_> {
         let (claims, totals) = (&mut self.own.claims[cell], &mut self.own.totals[cell]);
         claims.clear();
         zeroed(totals, self.ground.years);
-        let Wiring { is_last, in_time_order, counts_losses, .. } = self.wiring;
-        let is_last_word = is_last && !in_time_order && !kind.has_events() && inuring().next().is_none();
-        // Few of the listed claims reach a high layer, and if nothing else needs the rest they are only passed over.
-        if let &Rule::Layer(layer) = rule
-            && is_last_word
-            && 8 * vectorised!(listed.amount.iter().filter(|claim| **claim > layer.threshold).count())
-                < listed.amount.len()
-        {
-            for (claim, year) in listed.amount.iter().zip(&listed.year).filter(|(claim, _)| **claim > layer.threshold) {
-                totals[*year as usize] += layer.apply(*claim);
-                self.own.reaching[*year as usize] += f64::from(counts_losses && layer.apply(*claim) > 0.0);
-            }
-            return;
-        }
         if self.wiring.by_claim {
             claims.extend_from_slice(&listed.amount);
             inuring().for_each(|other| simd::zip(claims, &other.claims[cell], net_of));
@@ -233,5 +219,5 @@ pub(crate) fn net_of(loss: f64, recovery: f64) -> f64 {
 }
 
 fn count(counts: &mut [f64], years: &[u32], eligible: &[f64]) {
-    years.iter().zip(eligible).for_each(|(year, eligible)| counts[*year as usize] += f64::from(*eligible > 0.0));
+    simd::for_each_where(eligible, |eligible| eligible > 0.0, |claim| counts[years[claim] as usize] += 1.0);
 }

@@ -10,11 +10,9 @@ use cedant_math::stream::{BLOCK, LANES, Stream, Tile};
 use cedant_math::vectorised;
 use cedant_scenario::{Book, FixedClaim, Losses, Simulation, Source};
 
+use crate::claims::{Draw, NONE};
 use crate::replay::Replay;
 use crate::strata::Strata;
-
-/// Marks a claim with no known risk or no event.
-pub(crate) const NONE: u32 = u32::MAX;
 
 /// What the treaties need to know of a source's claims.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,58 +31,6 @@ impl Need {
     pub fn with(self, other: Self) -> Self {
         Self { floor: self.floor.min(other.floor), times: self.times || other.times, risks: self.risks || other.risks }
     }
-}
-
-/// Claims by rising year. Columns that are not needed are empty.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Claims {
-    pub year: Vec<u32>,
-    pub amount: Vec<f64>,
-    pub time: Vec<f64>,
-    pub risk: Vec<u32>,
-    pub event: Vec<u32>,
-}
-
-impl Claims {
-    pub fn clear(&mut self) {
-        self.year.clear();
-        self.amount.clear();
-        self.time.clear();
-        self.risk.clear();
-        self.event.clear();
-    }
-
-    /// Adds claims of others, which all have the same columns. Each is given by its position and its new year.
-    pub fn pick(&mut self, picks: &[(&Self, u32, u32)]) {
-        fn copy<T: Copy>(into: &mut Vec<T>, picks: &[(&Claims, u32, u32)], column: impl Fn(&Claims) -> &[T]) {
-            if picks.first().is_some_and(|(claims, ..)| !column(claims).is_empty()) {
-                into.extend(picks.iter().map(|(claims, claim, _)| column(claims)[*claim as usize]));
-            }
-        }
-        self.year.extend(picks.iter().map(|(.., year)| *year));
-        copy(&mut self.amount, picks, |claims| &claims.amount);
-        copy(&mut self.time, picks, |claims| &claims.time);
-        copy(&mut self.risk, picks, |claims| &claims.risk);
-        copy(&mut self.event, picks, |claims| &claims.event);
-    }
-
-    /// Copies one of another's claims into `year`.
-    pub fn push_from(&mut self, other: &Self, claim: usize, year: u32) {
-        self.year.push(year);
-        self.amount.push(other.amount[claim]);
-        self.time.extend(other.time.get(claim));
-        self.risk.extend(other.risk.get(claim));
-        self.event.extend(other.event.get(claim));
-    }
-}
-
-/// A run of one source's years.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Draw {
-    pub total: Vec<f64>,
-    /// Each year's largest event. Empty unless the source is a peril.
-    pub largest: Vec<f64>,
-    pub claims: Claims,
 }
 
 /// Room to work in, kept from one chunk to the next.
@@ -164,12 +110,14 @@ impl Sampler {
         }
     }
 
+    /// Whether the pilot's years are the run's own first years.
+    pub fn serves_pilot(&self) -> bool {
+        self.replay.is_none()
+    }
+
     /// Draws the source's own years `origins`.
     pub fn draw(&self, book: &Book, source: &Source, origins: &[u32], need: Need, tiles: &mut Tiles, draw: &mut Draw) {
-        draw.claims.clear();
-        for column in [&mut draw.total, &mut draw.largest] {
-            column.clear();
-        }
+        draw.clear();
         draw.total.resize(origins.len(), 0.0);
         draw.largest.resize(if source.line.is_none() { origins.len() } else { 0 }, 0.0);
         let mut job = Job { sampler: self, book, line: source.line, need, tiles, draw };

@@ -3,7 +3,7 @@
 use cedant_math::simd;
 use cedant_scenario::{Book, CellKind, Losses};
 
-use crate::draw::{Claims, Draw, NONE};
+use crate::claims::{Claims, Draw, NONE};
 
 #[derive(Default)]
 pub(crate) struct Ground {
@@ -46,11 +46,9 @@ impl Ground {
                 let (own, totals, claims) = (&book.cells[cell], &mut self.totals[cell], &mut self.claims[cell]);
                 if source.line.is_some() && source.losses.given().is_some() {
                     let in_events = own.kind == CellKind::EventClaims;
-                    for claim in
-                        (0..draw.claims.year.len()).filter(|claim| (draw.claims.event[*claim] != NONE) == in_events)
-                    {
-                        claims.push_from(&draw.claims, claim, draw.claims.year[claim]);
-                    }
+                    let all = (0..).zip(draw.claims.year.iter().copied());
+                    let own = all.filter(|(claim, _)| (draw.claims.event[*claim as usize] != NONE) == in_events);
+                    claims.pick(&draw.claims, &own.collect::<Vec<_>>());
                     for (event, year) in claims.event.iter_mut().zip(&claims.year).filter(|_| in_events) {
                         *event += year * book.events.len() as u32;
                     }
@@ -85,7 +83,7 @@ pub(crate) fn zeroed(values: &mut Vec<f64>, length: usize) {
     values.resize(length, 0.0);
 }
 
-/// Adds each amount to the total at its position.
+/// Adds each amount to the total at its position. A high layer takes nothing of most claims, so zeros are skipped.
 pub(crate) fn scatter(totals: &mut [f64], positions: &[u32], amounts: &[f64]) {
-    positions.iter().zip(amounts).for_each(|(position, amount)| totals[*position as usize] += amount);
+    simd::for_each_where(amounts, |amount| amount != 0.0, |claim| totals[positions[claim] as usize] += amounts[claim]);
 }

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod cede;
+mod claims;
 mod default;
 mod draw;
 mod ground;

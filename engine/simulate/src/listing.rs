@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use cedant_scenario::{CellKind, Scenario};
 
-use crate::draw::NONE;
+use crate::claims::NONE;
 use crate::plan::Plan;
 use crate::reorder::Reordered;
 use crate::simulator::Scratch;

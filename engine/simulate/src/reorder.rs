@@ -2,158 +2,150 @@
 
 use std::ops::Range;
 
-use cedant_math::simd;
 use cedant_math::stats::rank_order;
 use cedant_scenario::Member;
 use rayon::prelude::*;
 
-use crate::draw::{Draw, Need, Tiles};
+use crate::claims::Draw;
+use crate::draw::{Need, Tiles};
 use crate::plan::Plan;
 
-/// The span of a source that is in a group, in the order in which it was drawn.
-struct Drawn {
-    /// Runs of `Plan::chunk_years` years, each with where its years' claims start.
-    pieces: Vec<(Draw, Vec<u32>)>,
-    /// For each year of the span, the drawn year that takes its place.
-    origins: Vec<u32>,
+/// The years that one task draws.
+const PIECE_YEARS: usize = 2048;
+
+/// A span of the sources that are in groups, in the order in which it was drawn.
+pub(crate) struct Drawn {
+    /// By source.
+    sources: Vec<Option<Draw>>,
+    /// By group and member. An independent group has none.
+    scores: Vec<Vec<Vec<f64>>>,
+}
+
+enum Placed {
+    /// It is in no group.
+    AsDrawn,
+    Carried(Draw),
+    /// Its claims are too many to keep. For each year, the drawn year that takes its place.
+    Redrawn(Vec<u32>),
 }
 
 pub(crate) struct Reordered {
     first: usize,
     pilot_batch: Option<usize>,
     /// By source.
-    sources: Vec<Option<Drawn>>,
+    sources: Vec<Placed>,
     /// By group: the members' totals added rank by rank.
     pub comonotonic: Vec<Vec<f64>>,
 }
 
-impl Reordered {
-    /// The years of a pilot are reordered within its batches, and any others within blocks.
+impl Drawn {
     pub fn new(plan: &Plan, years: Range<usize>, pilot_batch: Option<usize>) -> Self {
-        let (book, count, block) = (plan.book(), years.len(), pilot_batch.unwrap_or(plan.scenario.simulation.block));
-        let is_grouped = |source: usize| {
-            book.groups.iter().flat_map(|group| &group.members).any(|member| member.sources.contains(&source))
-        };
+        let book = plan.book();
+        let mut is_grouped = vec![false; book.sources.len()];
+        let members = book.groups.iter().flat_map(|group| &group.members);
+        members.flat_map(|member| &member.sources).for_each(|source| is_grouped[*source] = true);
         let draw_all = || {
-            (0..book.sources.len())
-                .into_par_iter()
-                .map(|source| is_grouped(source).then(|| draw(plan, source, years.clone(), pilot_batch)))
-                .collect()
+            let sources = is_grouped.par_iter().enumerate();
+            sources.map(|(source, is_in)| is_in.then(|| draw(plan, source, years.clone(), pilot_batch))).collect()
         };
         let score_all = || {
             let groups = book.groups.par_iter().zip(&plan.copula_streams);
-            let ranked =
-                |scores: Vec<Vec<f64>>| scores.par_iter().map(|own| ranked_by_block(own, block)).collect::<Vec<_>>();
-            let scores = groups.map(|(group, streams)| {
-                (!group.copula.is_independent())
-                    .then(|| ranked(group.copula.scores(streams, years.start as u64, count)))
+            let scores = groups.map(|(group, streams)| match group.copula.is_independent() {
+                true => Vec::new(),
+                false => group.copula.scores(streams, years.start as u64, years.len()),
             });
-            scores.collect::<Vec<_>>()
+            scores.collect()
         };
-        let (sources, targets) =
-            if book.groups.is_empty() { (Vec::new(), Vec::new()) } else { rayon::join(draw_all, score_all) };
-        let mut reordered = Self { first: years.start, pilot_batch, sources, comonotonic: Vec::new() };
-        for (group, targets) in book.groups.iter().zip(targets) {
-            let rank = |member: &Member| {
-                let totals = reordered.totals(plan, member, count);
-                (ranked_by_block(&totals, block), totals)
-            };
-            let ranked: Vec<(Vec<u32>, Vec<f64>)> = group.members.par_iter().map(rank).collect();
-            let mut comonotonic = vec![0.0; count];
-            for (order, totals) in &ranked {
-                comonotonic.iter_mut().zip(order).for_each(|(sum, year)| *sum += totals[*year as usize]);
-            }
-            reordered.comonotonic.push(comonotonic);
-            for ((member, (order, _)), target) in group.members.iter().zip(&ranked).zip(targets.iter().flatten()) {
-                let mut taken = vec![0; count];
-                target.iter().zip(order).for_each(|(year, origin)| taken[*year as usize] = *origin);
-                for &source in &member.sources {
-                    let Some(drawn) = &mut reordered.sources[source] else { continue };
-                    drawn.origins = taken.iter().map(|year| drawn.origins[*year as usize]).collect();
-                }
-            }
-        }
-        reordered
+        let (sources, scores) = rayon::join(draw_all, score_all);
+        Self { sources, scores }
     }
 
-    fn totals(&self, plan: &Plan, member: &Member, count: usize) -> Vec<f64> {
+    /// `years` start where the drawn ones do. Those of a pilot are reordered within its batches, and any others
+    /// within blocks.
+    pub fn reordered(&self, plan: &Plan, years: Range<usize>, pilot_batch: Option<usize>) -> Reordered {
+        let (count, block) = (years.len(), pilot_batch.unwrap_or(plan.scenario.simulation.block));
+        let in_place = |draw: &Option<Draw>| draw.iter().flat_map(|_| 0..count as u32).collect();
+        // By source and then by year: the drawn year that takes its place.
+        let mut origins: Vec<Vec<u32>> = self.sources.iter().map(in_place).collect();
+        let mut comonotonic = Vec::new();
+        for (group, scores) in plan.book().groups.iter().zip(&self.scores) {
+            let rank = |(index, member): (usize, &Member)| {
+                let totals = self.totals(member, &origins, count);
+                let order = ranked_by_block(&totals, block);
+                let taken = scores.get(index).map(|scores| {
+                    let mut taken = vec![0; count];
+                    let targets = ranked_by_block(&scores[..count], block);
+                    targets.iter().zip(&order).for_each(|(year, origin)| taken[*year as usize] = *origin);
+                    taken
+                });
+                (order.iter().map(|year| totals[*year as usize]).collect(), taken)
+            };
+            let ranked: Vec<(Vec<f64>, Option<Vec<u32>>)> = group.members.par_iter().enumerate().map(rank).collect();
+            let mut sums = vec![0.0; count];
+            for (member, (sorted, taken)) in group.members.iter().zip(ranked) {
+                cedant_math::simd::add_scaled(&mut sums, &sorted, 1.0);
+                let Some(taken) = taken else { continue };
+                for &source in &member.sources {
+                    origins[source] = taken.iter().map(|year| origins[source][*year as usize]).collect();
+                }
+            }
+            comonotonic.push(sums);
+        }
+        let place = |((draw, origins), carried): ((&Option<Draw>, Vec<u32>), &bool)| match draw {
+            None => Placed::AsDrawn,
+            Some(draw) if *carried => Placed::Carried(draw.arranged(&origins)),
+            Some(_) => Placed::Redrawn(origins),
+        };
+        let sources = self.sources.par_iter().zip(origins).zip(&plan.carried).map(place).collect();
+        Reordered { first: years.start, pilot_batch, sources, comonotonic }
+    }
+
+    fn totals(&self, member: &Member, origins: &[Vec<u32>], count: usize) -> Vec<f64> {
         let mut totals = vec![0.0; count];
-        for drawn in member.sources.iter().flat_map(|source| &self.sources[*source]) {
-            let own: Vec<f64> = drawn
-                .origins
-                .iter()
-                .map(|origin| drawn.find(plan, *origin))
-                .map(|((draw, _), year)| draw.total[year])
-                .collect();
-            simd::add_scaled(&mut totals, &own, 1.0);
+        for &source in &member.sources {
+            let Some(draw) = &self.sources[source] else { continue };
+            totals.iter_mut().zip(&origins[source]).for_each(|(total, origin)| *total += draw.total[*origin as usize]);
         }
         totals
+    }
+}
+
+impl Reordered {
+    pub fn new(plan: &Plan, years: Range<usize>, pilot_batch: Option<usize>) -> Self {
+        Drawn::new(plan, years.clone(), pilot_batch).reordered(plan, years, pilot_batch)
     }
 
     /// One source's draw for some years of the span, in their final order.
     pub fn draw(&self, plan: &Plan, source: usize, years: Range<usize>, tiles: &mut Tiles, into: &mut Draw) {
         let (book, sampler) = (plan.book(), &plan.samplers[source]);
         let within = years.start - self.first..years.end - self.first;
-        let origins: Vec<u32> = match self.sources.get(source).and_then(Option::as_ref) {
-            Some(drawn) if plan.carried[source] => return drawn.gather(plan, within, into),
-            Some(drawn) => drawn.origins[within].iter().map(|origin| origin + self.first as u32).collect(),
-            None => (years.start as u32..years.end as u32).collect(),
+        let origins: Vec<u32> = match &self.sources[source] {
+            Placed::Carried(draw) => {
+                into.clear();
+                return into.append(draw, within);
+            }
+            Placed::Redrawn(origins) => origins[within].iter().map(|origin| origin + self.first as u32).collect(),
+            Placed::AsDrawn => (years.start as u32..years.end as u32).collect(),
         };
         tiles.pilot_batch = self.pilot_batch;
         sampler.draw(book, &book.sources[source], &origins, sampler.need, tiles, into);
     }
 }
 
-impl Drawn {
-    fn find(&self, plan: &Plan, origin: u32) -> (&(Draw, Vec<u32>), usize) {
-        (&self.pieces[origin as usize >> piece_years(plan).ilog2()], origin as usize & (piece_years(plan) - 1))
-    }
-
-    fn gather(&self, plan: &Plan, years: Range<usize>, into: &mut Draw) {
-        let origins = || self.origins[years.clone()].iter().map(|origin| self.find(plan, *origin));
-        into.total.clear();
-        into.total.extend(origins().map(|((draw, _), year)| draw.total[year]));
-        into.largest.clear();
-        into.claims.clear();
-        let (first, starts) = &self.pieces[0];
-        if !first.largest.is_empty() {
-            into.largest.extend(origins().map(|((draw, _), year)| draw.largest[year]));
-        }
-        // Each step is a loop of its own, so that its reads from far apart in memory overlap.
-        let with_claims = origins().take_while(|_| !starts.is_empty());
-        let ranges: Vec<_> =
-            with_claims.map(|((draw, starts), year)| (&draw.claims, starts[year]..starts[year + 1])).collect();
-        let mut picks = Vec::with_capacity(ranges.iter().map(|(_, range)| range.len()).sum());
-        for (year, (claims, range)) in (0..).zip(ranges) {
-            picks.extend(range.map(|claim| (claims, claim, year)));
-        }
-        into.claims.pick(&picks);
-    }
-}
-
-fn piece_years(plan: &Plan) -> usize {
-    plan.chunk_years.max(256)
-}
-
-fn draw(plan: &Plan, source: usize, years: Range<usize>, pilot_batch: Option<usize>) -> Drawn {
+fn draw(plan: &Plan, source: usize, years: Range<usize>, pilot_batch: Option<usize>) -> Draw {
     let (book, sampler) = (plan.book(), &plan.samplers[source]);
     let need = if plan.carried[source] { sampler.need } else { Need::NOTHING };
     let all: Vec<u32> = (years.start as u32..years.end as u32).collect();
     let piece = |tiles: &mut Tiles, origins: &[u32]| {
-        let (mut draw, mut starts) = (Draw::default(), Vec::new());
+        let mut draw = Draw::default();
         tiles.pilot_batch = pilot_batch;
         sampler.draw(book, &book.sources[source], origins, need, tiles, &mut draw);
-        if need.floor < f64::INFINITY && book.sources[source].losses.frequency() > 0.0 {
-            starts.resize(origins.len() + 1, 0);
-            draw.claims.year.iter().for_each(|year| starts[*year as usize + 1] += 1);
-            (1..starts.len()).for_each(|year| starts[year] += starts[year - 1]);
-        }
-        (draw, starts)
+        draw
     };
-    Drawn {
-        pieces: all.par_chunks(piece_years(plan)).map_init(Tiles::default, piece).collect(),
-        origins: (0..years.len() as u32).collect(),
-    }
+    let pieces: Vec<Draw> = all.par_chunks(PIECE_YEARS).map_init(Tiles::default, piece).collect();
+    let mut whole = Draw { total: Vec::with_capacity(years.len()), ..Draw::default() };
+    pieces.iter().for_each(|piece| whole.append(piece, 0..piece.total.len()));
+    whole
 }
 
 /// The positions of the values, from the smallest up within each block.

@@ -10,11 +10,12 @@ use rayon::prelude::*;
 
 use crate::cede::{Cessions, net_of};
 use crate::default;
-use crate::draw::{Draw, Tiles};
+use crate::claims::Draw;
+use crate::draw::{Sampler, Tiles};
 use crate::ground::Ground;
 use crate::layout::{ColumnId, Part, ReserveColumn};
 use crate::plan::Plan;
-use crate::reorder::Reordered;
+use crate::reorder::{Drawn, Reordered};
 use crate::stock::{Memo, Stock};
 use crate::wiring::Wiring;
 
@@ -62,19 +63,30 @@ impl<'a> Simulator<'a> {
 
     /// Simulates `years`, which start on a block.
     pub fn fill(&self, years: Range<usize>, span: &mut Span) {
-        self.simulate(years, None, span);
+        self.simulate(years, None, &mut None, span);
     }
 
-    /// Simulates the first years again, as batches that are independent of each other.
-    pub fn fill_pilot(&self, batches: usize, batch: usize, span: &mut Span) {
-        self.simulate(0..batches * batch, Some(batch), span);
+    /// Simulates the years of the pilot, as batches that are independent of each other. `opening` is filled with the
+    /// first span too, which shares its draws.
+    pub fn fill_pilot(&self, pilot: &mut Span, opening: Option<&mut Span>) {
+        let (plan, mut drawn) = (self.plan, None);
+        let (batch, years) = (plan.scenario.simulation.batch_years(), plan.scenario.simulation.pilot_years());
+        if let Some((first, opening)) = plan.spans().next().zip(opening) {
+            let is_shared = years <= first.end && plan.samplers.iter().all(Sampler::serves_pilot);
+            self.simulate(first, None, &mut drawn, opening);
+            drawn = drawn.filter(|_| is_shared);
+        }
+        self.simulate(0..years, Some(batch), &mut drawn, pilot);
     }
 
-    fn simulate(&self, years: Range<usize>, pilot_batch: Option<usize>, span: &mut Span) {
+    fn simulate(&self, years: Range<usize>, pilot_batch: Option<usize>, drawn: &mut Option<Drawn>, span: &mut Span) {
         let plan = self.plan;
         let stocked = self.stock.and_then(|stock| Some((stock.find(plan, &years, pilot_batch)?, stock.chunk_years)));
         let length = stocked.map_or(plan.chunk_years, |(_, length)| length);
-        let reordered = stocked.is_none().then(|| Reordered::new(plan, years.clone(), pilot_batch));
+        let reordered = stocked.is_none().then(|| {
+            let drawn = drawn.get_or_insert_with(|| Drawn::new(plan, years.clone(), pilot_batch));
+            drawn.reordered(plan, years.clone(), pilot_batch)
+        });
         let memos_of = |(programme, wirings): (&Programme, &Vec<Wiring>)| {
             programme.treaties.iter().zip(wirings).map(|(treaty, wiring)| stocked?.0.memo(treaty, *wiring)).collect()
         };

@@ -7,7 +7,8 @@ use cedant_scenario::{Book, Scenario, Simulation, Treaty};
 use rayon::prelude::*;
 
 use crate::cede::Cession;
-use crate::draw::{Draw, Need};
+use crate::claims::Draw;
+use crate::draw::Need;
 use crate::ground::Ground;
 use crate::plan::Plan;
 use crate::reorder::Reordered;
@@ -65,9 +66,8 @@ impl Stock {
             && plan.samplers.iter().zip(&self.needs).all(|(sampler, kept)| kept.with(sampler.need) == *kept)
     }
 
-    /// Makes sure that it has the claims which all these scenarios need. They share one book. `pilot` is the number
-    /// and the length of the pilot's batches.
-    pub fn provide(&mut self, scenarios: &[&Scenario], (batches, batch): (usize, usize)) {
+    /// Makes sure that it has the claims which all these scenarios need. They share one book.
+    pub fn provide(&mut self, scenarios: &[&Scenario]) {
         let plans: Vec<Plan> = scenarios.par_iter().map(|scenario| Plan::new(scenario)).collect();
         let Some(first) = scenarios.first().filter(|_| !plans.iter().all(|plan| self.serves(plan))) else { return };
         let mut needs =
@@ -77,11 +77,12 @@ impl Stock {
         }
         let (plan, book) = (Plan::build(first, false, &needs), &first.book);
         let yearly_bytes = 8.0 * (book.cells.len() + 2 * book.sources.len()) as f64 + 28.0 * plan.listed_a_year;
+        let (simulation, pilot) = (&first.simulation, first.simulation.pilot_years());
         *self = Self::default();
-        if yearly_bytes * (first.simulation.years + batches * batch) as f64 > MOST_BYTES {
+        if yearly_bytes * (simulation.years + pilot) as f64 > MOST_BYTES {
             return;
         }
-        let most_memos = (MOST_REMEMBERED / (first.simulation.years + batches * batch)).min(256);
+        let most_memos = (MOST_REMEMBERED / (simulation.years + pilot)).min(256);
         let stock = |(years, pilot_batch): (Range<usize>, Option<usize>)| {
             let reordered = Reordered::new(&plan, years.clone(), pilot_batch);
             let chunk = |first: usize| {
@@ -100,7 +101,7 @@ impl Stock {
             }
         };
         let spans =
-            plan.spans().map(|years| (years, None)).chain([(0..batches * batch, Some(batch))]).map(stock).collect();
+            plan.spans().map(|years| (years, None)).chain([(0..pilot, Some(simulation.batch_years()))]).map(stock).collect();
         *self = Self {
             drawn_for: Some((book.clone(), first.simulation.clone())),
             chunk_years: plan.chunk_years,

@@ -3,7 +3,7 @@
 use cedant_scenario::{Book, CellKind, Rule, Treaty};
 
 use crate::cede::Cession;
-use crate::draw::NONE;
+use crate::claims::NONE;
 use crate::ground::{Ground, scatter};
 
 /// A listed claim that makes something eligible.

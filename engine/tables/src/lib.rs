@@ -21,7 +21,7 @@ pub use grid::{Cell, heading_key};
 pub use sheet::{Entry, Sheet, workbook};
 pub use table::{Dates, Options, Table};
 pub use text::decode;
-pub use write::{ParquetFile, Values};
+pub use write::{ParquetFile, RowGroup, Values};
 
 /// What is wrong with a table. The message names the row and the column; the caller knows the file.
 #[derive(Clone, Debug, PartialEq)]

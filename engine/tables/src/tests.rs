@@ -113,14 +113,12 @@ fn dates_read_in_every_style() {
 
 #[test]
 fn parquet_reads_back_what_was_written() {
-    let path = std::env::temp_dir().join(format!("cedant-tables-{}.parquet", std::process::id()));
-    let mut file = ParquetFile::new(std::fs::File::create(&path).unwrap());
+    let mut bytes = Vec::new();
+    let mut file = ParquetFile::new(&mut bytes);
     for amounts in [[1.5, 2.5], [3.0, 4.0]] {
         file.append([("id", Values::Texts(&[Some("a"), None])), ("amount", Values::Numbers(&amounts))]).unwrap();
     }
     file.finish().unwrap();
-    let bytes = std::fs::read(&path).unwrap();
-    std::fs::remove_file(path).unwrap();
     assert_eq!(amounts(&bytes), Ok(vec![1.5, 2.5, 3.0, 4.0]));
     assert!(table(&bytes[..bytes.len() - 9]).is_err());
 }

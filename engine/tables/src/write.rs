@@ -1,13 +1,14 @@
 //! Parquet output, a row group at a time.
 
-use std::fs::File;
-use std::io;
+use std::io::{self, Write};
 
-use polars::io::parquet::write::BatchedWriter;
-use polars::prelude::{Column, CompatLevel, DataFrame, ParquetWriter, PolarsError, PolarsResult};
+use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
+use polars::prelude::{
+    Column, CompatLevel, DataFrame, ParquetWriter, PolarsError, PolarsResult, Schema, SchemaExt, SchemaRef,
+};
 use polars_parquet::write::{
     CompressedPage, CompressionOptions, Encoding, ParquetType, StatisticsOptions, Version, WriteOptions,
-    array_to_columns, compress,
+    array_to_columns, compress, schema_to_metadata_key, to_parquet_schema,
 };
 use rayon::prelude::*;
 
@@ -19,49 +20,34 @@ pub enum Values<'a> {
     Texts(&'a [Option<&'a str>]),
 }
 
-/// A Parquet file being written. Its bytes depend only on the row groups that it is given.
-pub struct ParquetFile {
-    file: File,
-    writer: Option<BatchedWriter<File>>,
+/// Rows that are encoded and compressed, which is most of the work of writing them.
+pub struct RowGroup {
+    schema: SchemaRef,
+    rows: usize,
+    pages: Vec<Vec<CompressedPage>>,
 }
 
-impl ParquetFile {
-    pub fn new(file: File) -> Self {
-        Self { file, writer: None }
-    }
-
-    /// Appends a row group. The first one, which may have no rows, fixes the columns.
-    pub fn append<'a>(&mut self, columns: impl IntoIterator<Item = (&'a str, Values<'a>)>) -> io::Result<()> {
-        let column = |(name, values): (&str, Values)| match values {
-            Values::Integers(values) => Column::new(name.into(), values),
-            Values::Numbers(values) => Column::new(name.into(), values),
-            Values::OptionalNumbers(values) => Column::new(name.into(), values),
-            Values::Texts(values) => Column::new(name.into(), values),
+impl RowGroup {
+    pub fn new<'a>(columns: impl IntoIterator<Item = (&'a str, Values<'a>)>) -> io::Result<Self> {
+        let encoded = |(name, values): (&str, Values)| {
+            let column = match values {
+                Values::Integers(values) => Column::new(name.into(), values),
+                Values::Numbers(values) => Column::new(name.into(), values),
+                Values::OptionalNumbers(values) => Column::new(name.into(), values),
+                Values::Texts(values) => Column::new(name.into(), values),
+            };
+            Ok((column.clear(), column.len(), encode(&column)?))
         };
-        let frame = DataFrame::new_infer_height(columns.into_iter().map(column).collect()).map_err(to_io)?;
-        let writer = match &mut self.writer {
-            Some(writer) => writer,
-            None => {
-                let settings = ParquetWriter::new(self.file.try_clone()?).with_statistics(StatisticsOptions::empty());
-                self.writer.insert(settings.batched(frame.schema()).map_err(to_io)?)
-            }
-        };
-        if frame.height() == 0 {
-            return Ok(());
-        }
-        let types = writer.parquet_schema().fields().to_vec();
-        let pages: PolarsResult<Vec<_>> =
-            frame.columns().par_iter().zip(types).map(|(column, kind)| encode(column, kind)).collect();
-        pages.and_then(|pages| writer.write_row_group(frame.height() as u64, &pages)).map_err(to_io)
-    }
-
-    pub fn finish(self) -> io::Result<()> {
-        self.writer.map_or(Ok(()), |writer| writer.finish().map(drop).map_err(to_io))
+        let columns: Vec<_> = columns.into_iter().collect();
+        let columns: Vec<_> = columns.into_par_iter().map(encoded).collect::<PolarsResult<_>>().map_err(to_io)?;
+        let rows = columns.first().map_or(0, |(_, rows, _)| *rows);
+        let (headings, pages) = columns.into_iter().map(|(heading, _, pages)| (heading, pages)).unzip();
+        Ok(Self { schema: DataFrame::new_infer_height(headings).map_err(to_io)?.schema().clone(), rows, pages })
     }
 }
 
 /// Plainly, because trying a dictionary on simulated amounts takes longer than simulating them.
-fn encode(column: &Column, kind: ParquetType) -> PolarsResult<Vec<CompressedPage>> {
+fn encode(column: &Column) -> PolarsResult<Vec<CompressedPage>> {
     let compression = CompressionOptions::Snappy;
     let options = WriteOptions {
         statistics: StatisticsOptions::empty(),
@@ -69,9 +55,48 @@ fn encode(column: &Column, kind: ParquetType) -> PolarsResult<Vec<CompressedPage
         compression,
         data_page_size: None,
     };
+    let schema = Schema::from_iter([column.field().into_owned()]).to_arrow(CompatLevel::newest());
+    let kind: ParquetType = to_parquet_schema(&schema)?.fields()[0].clone();
     let array = column.as_materialized_series().rechunk().to_arrow(0, CompatLevel::newest());
     let pages = array_to_columns(array, kind, options, &[Encoding::Plain])?.into_iter().flatten();
     pages.map(|page| Ok(compress(page?, Vec::new(), compression)?)).collect()
+}
+
+type Sink<'a> = &'a mut (dyn Write + Send);
+
+/// A Parquet file being written. Its bytes depend only on the row groups that it is given.
+pub struct ParquetFile<'a> {
+    /// Until the first row group makes a writer of it.
+    sink: Option<Sink<'a>>,
+    writer: Option<BatchedWriter<Sink<'a>>>,
+}
+
+impl<'a> ParquetFile<'a> {
+    pub fn new(sink: Sink<'a>) -> Self {
+        Self { sink: Some(sink), writer: None }
+    }
+
+    pub fn append<'c>(&mut self, columns: impl IntoIterator<Item = (&'c str, Values<'c>)>) -> io::Result<()> {
+        self.push(&RowGroup::new(columns)?)
+    }
+
+    /// The first row group, which may have no rows, fixes the columns.
+    pub fn push(&mut self, group: &RowGroup) -> io::Result<()> {
+        if let Some(sink) = self.sink.take() {
+            // Left to itself polars marks text as string views, which pyarrow can neither filter nor sort.
+            let plain = schema_to_metadata_key(&group.schema.to_arrow(CompatLevel::oldest()));
+            let settings = ParquetWriter::new(sink)
+                .with_statistics(StatisticsOptions::empty())
+                .with_key_value_metadata(Some(KeyValueMetadata::Static(vec![plain])));
+            self.writer = Some(settings.batched(&group.schema).map_err(to_io)?);
+        }
+        let writer = self.writer.as_mut().filter(|_| group.rows > 0);
+        writer.map_or(Ok(()), |writer| writer.write_row_group(group.rows as u64, &group.pages).map_err(to_io))
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.writer.map_or(Ok(()), |writer| writer.finish().map(drop).map_err(to_io))
+    }
 }
 
 fn to_io(error: PolarsError) -> io::Error {

@@ -4,7 +4,7 @@ use cedant_math::stats::kendall_by_batch;
 use cedant_simulate::Plan;
 use rayon::prelude::*;
 
-use crate::evaluate::Outcome;
+use crate::passes::Outcome;
 use crate::figure::Sample;
 use crate::gauge::Requests;
 use crate::{Estimate, Figures};

@@ -98,13 +98,13 @@ impl Gauge {
     fn read(self, simulation: &Simulation, pilot: &Span) -> Reading {
         let Self { moments, column, .. } = self;
         let tail_index = column.tail_index;
-        let (pilot, years) = (Pilot { years: &pilot.columns[self.id], column }, simulation.years as f64);
+        let (pilot, years) = (Pilot { years: &pilot.columns[self.id][..simulation.pilot_years()], column }, simulation.years as f64);
         let (mean, sd) = (moments.mean(), moments.sd());
 
         let points = self.tail.map_or(Vec::new(), Tail::points);
         let tail = self.request.periods.iter().zip(&points).map(|(period, point)| {
             let level = point.quantile.min(points[points.len() - 1].quantile);
-            let var = pilot.estimate(point.quantile, point.quantile_error, move |x| f64::from(x > level));
+            let var = pilot.estimate(point.quantile, point.quantile_error, move |x| if x > level { 1.0 } else { 0.0 });
             let tvar = pilot.estimate(point.tail_mean, point.tail_mean_error, move |x| kernel::max(x - level, 0.0));
             // Strata gain less in the far tail than at the level that the pilot can see, so no gain is claimed there.
             let is_unseen = simulation.strata.is_some() && level < point.quantile;

@@ -7,6 +7,7 @@
 mod account;
 mod burning;
 mod capital;
+mod conveyor;
 mod credit;
 mod deflators;
 mod dependence;
@@ -17,6 +18,7 @@ mod figure;
 mod gauge;
 mod life;
 mod losses;
+mod passes;
 mod pilot;
 mod price;
 mod studies;
@@ -25,5 +27,6 @@ mod treaties;
 mod worth;
 
 pub use estimate::Estimate;
-pub use evaluate::{Observer, Unobserved, evaluate, evaluate_focused, pilot_shape};
+pub use evaluate::{evaluate, evaluate_focused};
 pub use figure::{Figure, Figures};
+pub use passes::Observer;

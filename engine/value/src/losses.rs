@@ -3,7 +3,7 @@
 use cedant_scenario::Simulation;
 use cedant_simulate::Plan;
 
-use crate::evaluate::Outcome;
+use crate::passes::Outcome;
 use crate::gauge::{Reading, Requests};
 use crate::{Estimate, Figures};
 

@@ -23,7 +23,7 @@ pub(crate) struct Pilot<'a> {
 impl Pilot<'_> {
     /// The longest return period that has enough pilot years beyond it to learn from.
     pub fn longest_period(simulation: &Simulation) -> f64 {
-        ((simulation.batch_years() * BATCHES / 256) as f64).max(2.0).min(simulation.years as f64)
+        ((simulation.pilot_years() / 256) as f64).max(2.0).min(simulation.years as f64)
     }
 
     /// A statistic, given its error if years were independent and its influence function up to a positive factor.

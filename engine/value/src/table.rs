@@ -4,17 +4,13 @@ use std::borrow::Cow;
 use std::io;
 
 use cedant_simulate::{ColumnId, Plan, Span};
+use cedant_tables::{RowGroup, Values};
 
 use crate::account::{AccountColumns, fixed_cost};
-use crate::{Estimate, Observer};
+use crate::Estimate;
 
-pub(crate) fn write(
-    plan: &Plan,
-    added: &AccountColumns,
-    prices: &[Vec<Estimate>],
-    span: &Span,
-    observer: &mut dyn Observer,
-) -> io::Result<()> {
+/// Years are numbered from 1.
+pub(crate) fn rows(plan: &Plan, added: &AccountColumns, prices: &[Vec<Estimate>], span: &Span) -> io::Result<RowGroup> {
     let (book, layout) = (plan.book(), &plan.layout);
     let mut columns: Vec<(String, Cow<[f64]>)> = Vec::new();
     // Adds `base + scale × column`, unless that needs a price that does not exist.
@@ -59,5 +55,7 @@ pub(crate) fn write(
             }
         }
     }
-    observer.years(span.years.start, &columns.iter().map(|(key, values)| (key.clone(), &**values)).collect::<Vec<_>>())
+    let years: Vec<i64> = span.years.clone().map(|year| year as i64 + 1).collect();
+    let amounts = columns.iter().map(|(key, values)| (key.as_str(), Values::Numbers(values)));
+    RowGroup::new([("year", Values::Integers(&years))].into_iter().chain(amounts))
 }

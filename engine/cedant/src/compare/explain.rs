@@ -33,7 +33,7 @@ pub(super) fn explain(
         if !keys.iter().any(|key| key.starts_with("optimise.") || key.starts_with("limits.")) {
             (prepared.scenario.searches, prepared.scenario.limits) = (Vec::new(), Vec::new());
         }
-        let results = pipeline::compute(&written, prepared, &mut Watcher::new(&|_, _| {})).ok()?;
+        let results = pipeline::compute(&written, prepared, &Watcher::new(&|_, _| {})).ok()?;
         Some(values(&results, keys, base))
     };
     let less = |a: &[Estimate], b: &[Estimate]| a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>();

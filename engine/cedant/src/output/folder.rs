@@ -3,15 +3,16 @@
 //! Files are written in a hidden folder inside it and renamed into place at the end, the manifest last. A run that is
 //! killed between those renames leaves its manifest behind, and the next run finishes the job.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::RwLock;
 
 use cedant_review::Summary;
 use cedant_tables::ParquetFile;
 
-use super::manifest::{Manifest, hash_file};
+use super::manifest::{Hashing, Manifest, hash_file};
 use crate::Error;
 
 const STAGING: &str = ".cedant-partial";
@@ -23,7 +24,8 @@ pub(crate) static INSTALLING: RwLock<()> = RwLock::new(());
 pub(crate) struct Folder {
     path: PathBuf,
     staging: PathBuf,
-    written: Vec<String>,
+    /// SHA-256 by name.
+    written: BTreeMap<String, String>,
     /// Held until the end, so that two runs take turns.
     _lock: Option<File>,
 }
@@ -40,7 +42,7 @@ impl Folder {
                 path.join(MANIFEST).display()
             )));
         }
-        let folder = Self { path: path.to_owned(), staging: path.join(STAGING), written: Vec::new(), _lock: lock };
+        let folder = Self { path: path.to_owned(), staging: path.join(STAGING), written: BTreeMap::new(), _lock: lock };
         if let Some(pending) = Manifest::read(&folder.staging.join(MANIFEST)) {
             folder.install(&pending).map_err(&failed)?;
         }
@@ -49,35 +51,49 @@ impl Folder {
         Ok(folder)
     }
 
-    pub fn create(&mut self, name: &str) -> Result<File, Error> {
+    /// Writes a file through `fill`, whose own failure is passed on.
+    pub fn stream<T>(
+        &mut self,
+        name: &str,
+        fill: impl FnOnce(&mut (dyn Write + Send)) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let target = self.path.join(name);
+        let failed = Error::writing(&target);
         if target.is_dir() {
-            return Err(Error::writing(&target)(io::ErrorKind::IsADirectory.into()));
+            return Err(failed(io::ErrorKind::IsADirectory.into()));
         }
-        self.written.push(name.to_owned());
-        File::create(self.staging.join(name)).map_err(Error::writing(&target))
+        let file = File::create(self.staging.join(name)).map_err(&failed)?;
+        let mut sink = Hashing::new(BufWriter::with_capacity(1 << 16, file));
+        let filled = fill(&mut sink)?;
+        sink.flush().map_err(&failed)?;
+        self.written.insert(name.to_owned(), sink.finish());
+        Ok(filled)
     }
 
     pub fn write(&mut self, name: &str, bytes: &[u8]) -> Result<(), Error> {
-        self.create(name)?.write_all(bytes).map_err(Error::writing(&self.path.join(name)))
+        let target = self.path.join(name);
+        self.stream(name, |sink| sink.write_all(bytes).map_err(Error::writing(&target)))
     }
 
     pub fn parquet(&mut self, name: &str, fill: impl FnOnce(&mut ParquetFile) -> io::Result<()>) -> Result<(), Error> {
-        let mut file = ParquetFile::new(self.create(name)?);
-        fill(&mut file).and_then(|()| file.finish()).map_err(Error::writing(&self.path.join(name)))
+        let target = self.path.join(name);
+        self.stream(name, |sink| {
+            let mut file = ParquetFile::new(sink);
+            fill(&mut file).and_then(|()| file.finish()).map_err(Error::writing(&target))
+        })
     }
 
     /// Puts everything in place.
     pub fn commit(self, mut manifest: Manifest) -> Result<(), Error> {
         let failed = Error::writing(&self.path);
         let earlier = Manifest::read(&self.path.join(MANIFEST));
-        for name in &self.written {
-            let (target, hash) = (self.path.join(name), hash_file(&self.staging.join(name)).map_err(&failed)?);
-            if let Some(why) = self.reason_to_keep(name, &hash, earlier.as_ref(), &manifest) {
+        for (name, hash) in &self.written {
+            if let Some(why) = self.reason_to_keep(name, hash, earlier.as_ref(), &manifest) {
+                let target = self.path.join(name);
                 return Err(Error::usage(format!("{} {why}; move it, or choose another --out", target.display())));
             }
-            manifest.outputs.insert(name.clone(), hash);
         }
+        manifest.outputs.clone_from(&self.written);
         manifest.compare_with(earlier);
         let _uninterrupted = INSTALLING.read();
         fs::write(self.staging.join(MANIFEST), manifest.to_json()).map_err(&failed)?;

@@ -1,7 +1,7 @@
 //! `manifest.json`: what a run read and wrote.
 
 use std::collections::BTreeMap;
-use std::io::{self, Read};
+use std::io::{self, BufReader, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -68,14 +68,36 @@ impl Manifest {
     }
 }
 
-pub(crate) fn hash_file(path: &Path) -> io::Result<String> {
-    let (mut file, mut hash, mut buffer) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(hex(&hash.finalize())),
-            count => hash.update(&buffer[..count]),
-        }
+/// Hashes what is written through it, which spares reading a large file again.
+pub(super) struct Hashing<W> {
+    sink: W,
+    hash: Sha256,
+}
+
+impl<W> Hashing<W> {
+    pub fn new(sink: W) -> Self {
+        Self { sink, hash: Sha256::new() }
     }
+
+    pub fn finish(self) -> String {
+        hex(&self.hash.finalize())
+    }
+}
+
+impl<W: Write> Write for Hashing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.sink.write(bytes).inspect(|count| self.hash.update(&bytes[..*count]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.sink.flush()
+    }
+}
+
+pub(crate) fn hash_file(path: &Path) -> io::Result<String> {
+    let mut hashing = Hashing::new(io::sink());
+    io::copy(&mut BufReader::with_capacity(1 << 16, std::fs::File::open(path)?), &mut hashing)?;
+    Ok(hashing.finish())
 }
 
 fn hex(bytes: &[u8]) -> String {

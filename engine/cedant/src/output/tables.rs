@@ -10,12 +10,6 @@ use cedant_value::Figures;
 /// Claims are gathered into row groups of about this many.
 const GROUP_ROWS: usize = 65_536;
 
-pub(crate) fn append_years(file: &mut ParquetFile, first: usize, columns: &[(String, &[f64])]) -> io::Result<()> {
-    let years: Vec<i64> = (first as i64 + 1..).take(columns.first().map_or(0, |(_, values)| values.len())).collect();
-    let amounts = columns.iter().map(|(name, values)| (name.as_str(), Values::Numbers(values)));
-    file.append([("year", Values::Integers(&years))].into_iter().chain(amounts))
-}
-
 pub(crate) fn write_figures(file: &mut ParquetFile, figures: &Figures) -> io::Result<()> {
     let keys: Vec<_> = figures.all.iter().map(|figure| Some(figure.key.as_str())).collect();
     let (values, errors): (Vec<_>, Vec<_>) =

@@ -3,12 +3,15 @@
 //! The values so far bracket each quantile. Those between brackets are lumped into their count and moments, and the
 //! brackets narrow as the stream goes on, so memory grows only as the square root of its length.
 
-use crate::vectorised;
+use crate::{simd, vectorised};
 
-/// A bracket reaches this many deviations of the quantile's rank on either side.
-const REACH: f64 = 12.0;
 /// Values wait to be sorted in batches of this many.
 const WAITING: usize = 1 << 18;
+
+/// How far a rank among the values so far may be from where it will end: twelve of its deviations.
+pub(super) fn reach(rank: f64) -> f64 {
+    12.0 * (rank.sqrt() + 12.0)
+}
 
 /// All the values from `low` to `high`. They are known one by one only if those are equal.
 #[derive(Clone, Copy)]
@@ -50,7 +53,7 @@ impl Brackets {
     pub fn add(&mut self, values: &[f64]) {
         let floor = self.lumps.last().map_or(f64::NEG_INFINITY, |last| last.low);
         self.seen += values.len();
-        self.waiting.extend(values.iter().filter(|value| **value > floor));
+        simd::for_each_where(values, move |value| value > floor, |position| self.waiting.push(values[position]));
         // Most years of a high layer tie at nothing, and are counted without being sorted.
         let ties = vectorised!(values.iter().filter(|value| **value == floor).count()) as f64;
         self.lumps.last_mut().into_iter().for_each(|last| last.join(Lump { count: ties, ..Lump::of(floor) }));
@@ -64,8 +67,7 @@ impl Brackets {
         self.waiting.sort_unstable_by(|a, b| b.total_cmp(a));
         let bracket = |period: &f64| {
             let rank = self.seen as f64 / period;
-            let reach = REACH * rank.sqrt() + REACH * REACH;
-            [rank - reach, rank + reach]
+            [rank - reach(rank), rank + reach(rank)]
         };
         let brackets: Vec<[f64; 2]> = self.periods.iter().map(bracket).collect();
         let deepest = brackets.iter().map(|bracket| bracket[1]).fold(0.0, f64::max);

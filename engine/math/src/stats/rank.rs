@@ -1,19 +1,45 @@
 //! Ranks and rank correlation.
 
+use super::sum::ordered;
+
 /// The positions of at most 2^24 values, from the smallest value up.
 ///
 /// The position takes the place of the value's last bits, so that plain integers are sorted. Values that agree to
 /// that many digits (eleven, in a block of 65,536) count as tied and keep their order.
 pub fn rank_order(values: &[f64]) -> Vec<u32> {
     let mask = values.len().next_power_of_two() as u64 - 1;
-    let key = |(position, value): (u64, &f64)| {
-        let bits = value.to_bits();
-        let ordered = bits ^ (((bits as i64) >> 63) as u64 | 1 << 63);
-        ordered & !mask | position
+    let key = |(position, value): (usize, &f64)| {
+        (ordered(value.to_bits() as i64) as u64 ^ 1 << 63) & !mask | position as u64
     };
-    let mut keys: Vec<u64> = (0..).zip(values).map(key).collect();
-    keys.sort_unstable();
+    let mut keys: Vec<u64> = values.iter().enumerate().map(key).collect();
+    if keys.len() < 2048 {
+        keys.sort_unstable();
+    } else {
+        radix_sort(&mut keys);
+    }
     keys.iter().map(|key| (key & mask) as u32).collect()
+}
+
+/// Three counting passes order the keys by their first 33 bits, which leaves few ties to compare.
+fn radix_sort(keys: &mut Vec<u64>) {
+    const BITS: usize = 11;
+    const REST: usize = 64 - 3 * BITS;
+    let digit = |key: u64, pass: usize| (key >> (REST + BITS * pass)) as usize % (1 << BITS);
+    let mut places = [[0u32; 1 << BITS]; 3];
+    for key in keys.iter() {
+        (0..3).for_each(|pass| places[pass][digit(*key, pass)] += 1);
+    }
+    let mut spare = vec![0; keys.len()];
+    for (pass, places) in places.iter_mut().enumerate() {
+        places.iter_mut().fold(0, |before, count| before + std::mem::replace(count, before));
+        for key in keys.iter() {
+            let place = &mut places[digit(*key, pass)];
+            spare[*place as usize] = *key;
+            *place += 1;
+        }
+        std::mem::swap(keys, &mut spare);
+    }
+    keys.chunk_by_mut(|a, b| a >> REST == b >> REST).for_each(<[u64]>::sort_unstable);
 }
 
 /// Kendall's tau-b of a sample in random order, with its standard error; `None` if either side never varies.
@@ -54,6 +80,17 @@ mod tests {
     #[test]
     fn orders_negative_and_tied_values() {
         assert_eq!(rank_order(&[0.0, -2.5, 7.0, 0.0, -1.0]), [1, 4, 0, 3, 2]);
+    }
+
+    #[test]
+    fn a_long_sample_is_ordered_as_a_stable_sort_orders_it() {
+        // Whole numbers differ in none of the last bits, and those near 2^30 in none of the first 33.
+        for offset in [-2_000.0, 1_073_741_824.0] {
+            let values: Vec<f64> = (0..9_001).map(|n| offset + f64::from(n * 7_919 % 4_001)).collect();
+            let mut wanted: Vec<u32> = (0..9_001).collect();
+            wanted.sort_by(|a, b| values[*a as usize].total_cmp(&values[*b as usize]));
+            assert_eq!(rank_order(&values), wanted);
+        }
     }
 
     #[test]

@@ -1,7 +1,8 @@
 //! Exact order statistics of the upper tail, without keeping the body.
 
-use super::bracket::Brackets;
+use super::bracket::{Brackets, reach};
 use super::sum::{range, sum_of};
+use crate::{simd, vectorised};
 
 /// The loss at one return period and the mean from there up, each with its standard error.
 #[derive(Clone, Copy, Debug)]
@@ -24,8 +25,9 @@ pub struct Tail {
 
 impl Tail {
     pub fn new(size: usize, repeats: f64, periods: Vec<f64>) -> Self {
-        let largest = Largest::new(size, repeats, periods.iter().copied().fold(f64::INFINITY, f64::min));
-        // Brackets need the early values to be like the later ones, which a replayed table does not promise.
+        let mut largest = Largest::new(size, repeats, periods.iter().copied().fold(f64::INFINITY, f64::min));
+        // Both short cuts need the early values to be like the later ones, which a replayed table does not promise.
+        largest.is_steady = repeats == 1.0;
         let brackets = (largest.wanted > MOST_KEPT && repeats == 1.0).then(|| Brackets::new(&periods));
         Self { periods, largest, brackets }
     }
@@ -61,9 +63,13 @@ pub struct Largest {
     /// How many times over each value may have been repeated.
     repeats: f64,
     wanted: usize,
-    /// All the values above `floor`. Any others among the wanted ones equal it.
+    /// Whether the first values can tell how many of them will be among the wanted ones.
+    is_steady: bool,
+    seen: usize,
+    /// All the values above `floor`, and the number that equal it.
     kept: Vec<f64>,
     floor: f64,
+    ties: usize,
 }
 
 /// The ranks, counted from the largest, that one return period is read from.
@@ -94,34 +100,54 @@ impl Largest {
     /// Keeps what return periods from `shortest` up need. Errors are given as if no value were repeated.
     pub fn new(size: usize, repeats: f64, shortest: f64) -> Self {
         let ranks = Ranks::new(size, repeats, shortest);
-        Self { size, repeats, wanted: ranks.window[1].max(ranks.around[1]), kept: Vec::new(), floor: f64::NEG_INFINITY }
+        Self {
+            size,
+            repeats,
+            wanted: ranks.window[1].max(ranks.around[1]),
+            is_steady: false,
+            seen: 0,
+            kept: Vec::new(),
+            floor: f64::NEG_INFINITY,
+            ties: 0,
+        }
     }
 
     pub fn add(&mut self, values: &[f64]) {
-        let mut above = [0.0; 256];
-        for batch in values.chunks(256) {
-            let mut count = 0;
-            for value in batch {
-                above[count & 255] = *value;
-                count += usize::from(*value > self.floor);
-            }
-            self.kept.extend_from_slice(&above[..count]);
-            if self.kept.len() >= 2 * self.wanted + 1024 {
-                self.prune();
+        for batch in values.chunks(4096) {
+            let (floor, kept) = (self.floor, &mut self.kept);
+            simd::for_each_where(batch, move |value| value > floor, |position| kept.push(batch[position]));
+            self.ties += vectorised!(batch.iter().filter(|value| **value == floor).count());
+            self.seen += batch.len();
+            let expected = self.wanted as f64 * self.seen as f64 / self.size as f64;
+            let enough =
+                if self.is_steady { self.wanted.min((expected + reach(expected)) as usize) } else { self.wanted };
+            // Raising the floor costs a pass over what is kept, so that waits until it drops a good part.
+            if self.kept.len() >= enough + if self.is_steady { enough / 4 } else { enough } + 1024 {
+                self.keep(enough);
             }
         }
     }
 
-    fn prune(&mut self) {
-        let floor = *self.kept.select_nth_unstable_by(self.wanted - 1, |a, b| b.total_cmp(a)).1;
-        self.kept.truncate(self.wanted);
+    fn keep(&mut self, count: usize) {
+        let floor = *self.kept.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1;
+        self.ties = self.kept.iter().filter(|value| **value == floor).count();
+        self.kept.truncate(count);
+        self.kept.retain(|value| *value > floor);
         self.floor = floor;
+    }
+
+    /// Adds the wanted values that equal the floor. Gives the last rank that is known.
+    fn complete(&mut self) -> usize {
+        let known = self.kept.len() + self.ties;
+        self.kept.resize(self.kept.len().max(self.wanted), self.floor);
+        known
     }
 
     /// All the wanted values, from the largest.
     pub fn into_sorted(mut self) -> Vec<f64> {
+        self.complete();
         self.kept.sort_unstable_by(|a, b| b.total_cmp(a));
-        self.kept.resize(self.wanted, self.floor);
+        self.kept.truncate(self.wanted);
         self.kept
     }
 
@@ -133,8 +159,9 @@ impl Largest {
             all.iter().flat_map(|ranks| ranks.around.into_iter().chain(ranks.window)).collect();
         needed.sort_unstable();
         needed.dedup();
-        self.kept.resize(self.kept.len().max(self.wanted), self.floor);
+        let known = self.complete();
         put_in_place(&mut self.kept, 0, &needed);
+        let at = |rank: usize| if rank <= known { self.kept[rank - 1] } else { f64::NAN };
         let excess = |count: usize, level: f64| {
             let beyond = &self.kept[..count];
             let reach = range(beyond).1 - level;
@@ -146,7 +173,7 @@ impl Largest {
         periods
             .iter()
             .zip(all)
-            .map(|(period, ranks)| ranks.point(self.size, *period, |rank| self.kept[rank - 1], excess))
+            .map(|(period, ranks)| ranks.point(self.size, *period, at, excess))
             .collect()
     }
 }
@@ -197,6 +224,10 @@ mod tests {
     use super::*;
     use crate::assert_close;
 
+    /// From a uniform: a smooth tail, a layer with ties at both ends, and ties everywhere.
+    const SHAPES: [fn(f64) -> f64; 3] =
+        [|u| 1.0 / u.sqrt(), |u| (1.0 / u - 20.0).clamp(0.0, 180.0), |u| (1.0 / u).floor()];
+
     fn points(values: &[f64], periods: &[f64]) -> Vec<TailPoint> {
         let mut largest = Largest::new(values.len(), 1.0, periods[0]);
         values.chunks(777).for_each(|piece| largest.add(piece));
@@ -232,12 +263,28 @@ mod tests {
     }
 
     #[test]
+    fn a_floor_from_the_first_values_loses_nothing() {
+        let mut uniforms = vec![0.0; 300_001];
+        crate::stream::Stream::new(2, &["tail"]).fill(0, &mut uniforms);
+        for shape in SHAPES {
+            let (mut values, periods): (Vec<f64>, _) = (uniforms.iter().map(|u| shape(*u)).collect(), [10.0, 200.0]);
+            let mut tail = Tail::new(values.len(), 1.0, periods.to_vec());
+            values.chunks(65_536).for_each(|piece| tail.add(piece));
+            values.sort_by(|a, b| b.total_cmp(a));
+            for (point, period) in tail.points().iter().zip(periods) {
+                let rank = (300_000.0 / period) as usize;
+                assert!((values[rank]..=values[rank - 1]).contains(&point.quantile));
+                let total = values[..rank].iter().sum::<f64>() + point.quantile;
+                assert_close(point.tail_mean, total / (rank + 1) as f64, 1e-12);
+            }
+        }
+    }
+
+    #[test]
     fn brackets_give_what_keeping_everything_gives() {
         let mut uniforms = vec![0.0; 3_000_001];
         crate::stream::Stream::new(1, &["tail"]).fill(0, &mut uniforms);
-        let shapes: [fn(f64) -> f64; 3] =
-            [|u| 1.0 / u.sqrt(), |u| (1.0 / u - 20.0).clamp(0.0, 180.0), |u| (1.0 / u).floor()];
-        for shape in shapes {
+        for shape in SHAPES {
             let (values, periods): (Vec<f64>, _) =
                 (uniforms.iter().map(|u| shape(*u)).collect(), [3.0, 20.0, 200.0, 1e6]);
             for (got, wanted) in bracketed(&values, &periods).iter().zip(points(&values, &periods)) {
@@ -252,6 +299,10 @@ mod tests {
     fn a_quantile_that_drifts_out_of_its_bracket_is_not_guessed() {
         let falling: Vec<f64> = (0..3_000_000).rev().map(f64::from).collect();
         assert!(bracketed(&falling, &[3.0])[0].quantile.is_nan());
+        let mut short = Tail::new(100_000, 1.0, vec![3.0, 1000.0]);
+        short.add(&falling[..100_000]);
+        let found = short.points();
+        assert!(found[0].quantile.is_nan() && found[1].quantile == falling[99]);
     }
 
     #[test]

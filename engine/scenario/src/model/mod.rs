@@ -93,6 +93,11 @@ impl Simulation {
         self.strata.unwrap_or((self.years / Self::BATCHES).clamp(2, 512).min(self.block))
     }
 
+    /// The years in all of them, which are the pilot.
+    pub fn pilot_years(&self) -> usize {
+        Self::BATCHES * self.batch_years()
+    }
+
     /// Whether two runs draw the same random numbers.
     pub fn shares_streams(&self, other: &Self) -> bool {
         (self.seed, self.years, self.block, self.strata) == (other.seed, other.years, other.block, other.strata)

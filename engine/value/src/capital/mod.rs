@@ -16,7 +16,7 @@ use cedant_scenario::{Book, Parameters, Programme, Regime, Scenario, Treaty, Vie
 pub(crate) use internal::RiskColumns;
 
 use crate::account::Account;
-use crate::evaluate::Outcome;
+use crate::passes::Outcome;
 use crate::{Estimate, Figures};
 pub(crate) use allocation::Allocation;
 
