@@ -73,7 +73,8 @@ fn every_kind_of_file_gives_the_same_figures() {
         ("serial.tsv", "date\tamount\n43894\t1,234.50\n44196\t80\n44574\t2,000.25\n"),
     ]);
     project.write("book.xlsx", cedant_tables::workbook([&sheet]).unwrap());
-    let mut file = cedant_tables::ParquetFile::new(std::fs::File::create(project.path("t.parquet")).unwrap());
+    let mut sink = std::fs::File::create(project.path("t.parquet")).unwrap();
+    let mut file = cedant_tables::ParquetFile::new(&mut sink);
     sheet.write_parquet(&mut file).and_then(|()| file.finish()).unwrap();
     for name in ["plain.csv", "french.csv", "serial.tsv", "book.xlsx", "t.parquet"] {
         project.write("s.toml", format!("histories.h.table = '{name}'"));

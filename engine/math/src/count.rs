@@ -8,7 +8,8 @@ use crate::{Invalid, positive, require};
 const NEGLIGIBLE: f64 = 1e-22;
 const LARGEST: f64 = 1e8;
 const MOST_ROWS: usize = 1 << 23;
-const GUIDE: usize = 4096;
+const GUIDE: usize = 2048;
+const SEARCH: u32 = 1 << 31;
 
 #[derive(Clone, Debug)]
 enum Shape {
@@ -27,7 +28,8 @@ pub struct Count {
     variance: f64,
     values: Vec<u32>,
     cumulative: Vec<f64>,
-    /// For each of equal slices of probability, the first row that a draw in it can take.
+    /// For each of equal slices of probability: its count if it has only one, and else `SEARCH` with the first row
+    /// that a draw in it can take.
     guide: Vec<u32>,
 }
 
@@ -105,8 +107,12 @@ impl Count {
             cumulative.push(total);
         }
         cumulative.iter_mut().for_each(|sum| *sum /= total);
-        let guide = (0..GUIDE).map(|slice| cumulative.partition_point(|p| *p < slice as f64 / GUIDE as f64) as u32);
-        let guide = guide.collect();
+        let row_at = |edge: usize| cumulative.partition_point(|p| *p < edge as f64 / GUIDE as f64);
+        let entry = |slice: usize| match (row_at(slice), row_at(slice + 1)) {
+            (first, last) if first == last => rows[first].0,
+            (first, _) => SEARCH | first as u32,
+        };
+        let guide = (0..GUIDE).map(entry).collect();
         Ok(Self { shape, mean, variance, values: rows.iter().map(|row| row.0).collect(), cumulative, guide })
     }
 
@@ -126,7 +132,11 @@ impl Count {
     /// The smallest count whose cumulative probability reaches `uniform`, which is below 1.
     #[inline]
     pub fn draw(&self, uniform: f64) -> u32 {
-        let mut row = self.guide[(uniform * GUIDE as f64) as usize] as usize;
+        let entry = self.guide[(uniform * GUIDE as f64) as i32 as usize];
+        if entry < SEARCH {
+            return entry;
+        }
+        let mut row = (entry - SEARCH) as usize;
         while self.cumulative[row] < uniform {
             row += 1;
         }

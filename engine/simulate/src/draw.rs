@@ -40,6 +40,7 @@ pub(crate) struct Tiles {
     bands: Tile,
     times: Tile,
     uniforms: Vec<f64>,
+    counts: Vec<u32>,
     /// The length of a batch, while pilot years are being drawn.
     pub pilot_batch: Option<usize>,
 }
@@ -169,15 +170,17 @@ impl Job<'_> {
         let mut uniforms = std::mem::take(&mut self.tiles.uniforms);
         uniforms.resize(origins.len(), 0.0);
         self.sampler.yearly(&self.sampler.counts, origins, &mut uniforms);
+        let mut counts = std::mem::take(&mut self.tiles.counts);
+        counts.clear();
+        counts.extend(uniforms.iter().map(|uniform| count.draw(*uniform)));
         let empty = [0; LANES + AHEAD];
         let (mut lanes, mut used) = (Lanes { year: empty, sequence: empty, block: empty, left: empty }, 0);
-        for ((year, origin), uniform) in (0..).zip(origins).zip(&uniforms) {
-            let (claims, mut block) = (count.draw(*uniform), 0);
-            let blocks = claims.div_ceil(BLOCK as u32);
+        for (year, (origin, &claims)) in origins.iter().zip(&counts).enumerate() {
+            let (blocks, mut block) = (claims.div_ceil(BLOCK as u32), 0);
             loop {
                 let next: [u32; AHEAD] = std::array::from_fn(|ahead| block + ahead as u32);
                 let at = used % LANES;
-                lanes.year[at..at + AHEAD].fill(year);
+                lanes.year[at..at + AHEAD].fill(year as u32);
                 lanes.sequence[at..at + AHEAD].fill(*origin);
                 lanes.block[at..at + AHEAD].copy_from_slice(&next);
                 lanes.left[at..at + AHEAD]
@@ -200,7 +203,7 @@ impl Job<'_> {
             lanes.left[used..].fill(0);
             self.tile(law, &lanes, used);
         }
-        self.tiles.uniforms = uniforms;
+        (self.tiles.uniforms, self.tiles.counts) = (uniforms, counts);
     }
 
     /// Draws the claims of the first `used` lanes, adds them to their years, and keeps those above the floor.
@@ -209,8 +212,7 @@ impl Job<'_> {
         let (sequences, blocks, left) = (front(&lanes.sequence), front(&lanes.block), front(&lanes.left));
         let fill = |stream: &Stream, tile: &mut Tile| stream.fill_blocks(&sequences, &blocks, used, tile);
         let (sampler, Tiles { amounts, bands, times, .. }) = (self.sampler, &mut *self.tiles);
-        let rows =
-            if left[0] >= BLOCK as u32 { BLOCK } else { left.iter().max().map_or(0, |most| *most as usize).min(BLOCK) };
+        let rows = (vectorised!(left.into_iter().fold(0, u32::max)) as usize).min(BLOCK);
         fill(&sampler.amounts, amounts);
         if let Some(strata) = sampler.strata {
             for (row, uniforms) in (0..).zip(&mut amounts.0[..rows]) {

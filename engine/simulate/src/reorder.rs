@@ -64,7 +64,7 @@ impl Drawn {
     /// within blocks.
     pub fn reordered(&self, plan: &Plan, years: Range<usize>, pilot_batch: Option<usize>) -> Reordered {
         let (count, block) = (years.len(), pilot_batch.unwrap_or(plan.scenario.simulation.block));
-        let in_place = |draw: &Option<Draw>| draw.iter().flat_map(|_| 0..count as u32).collect();
+        let in_place = |draw: &Option<Draw>| (0..if draw.is_some() { count as u32 } else { 0 }).collect();
         // By source and then by year: the drawn year that takes its place.
         let mut origins: Vec<Vec<u32>> = self.sources.iter().map(in_place).collect();
         let mut comonotonic = Vec::new();

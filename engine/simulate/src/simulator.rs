@@ -9,8 +9,8 @@ use cedant_scenario::Programme;
 use rayon::prelude::*;
 
 use crate::cede::{Cessions, net_of};
-use crate::default;
 use crate::claims::Draw;
+use crate::default;
 use crate::draw::{Sampler, Tiles};
 use crate::ground::Ground;
 use crate::layout::{ColumnId, Part, ReserveColumn};

@@ -100,8 +100,12 @@ impl Stock {
                 most_memos,
             }
         };
-        let spans =
-            plan.spans().map(|years| (years, None)).chain([(0..pilot, Some(simulation.batch_years()))]).map(stock).collect();
+        let spans = plan
+            .spans()
+            .map(|years| (years, None))
+            .chain([(0..pilot, Some(simulation.batch_years()))])
+            .map(stock)
+            .collect();
         *self = Self {
             drawn_for: Some((book.clone(), first.simulation.clone())),
             chunk_years: plan.chunk_years,

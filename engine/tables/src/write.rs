@@ -30,13 +30,16 @@ pub struct RowGroup {
 impl RowGroup {
     pub fn new<'a>(columns: impl IntoIterator<Item = (&'a str, Values<'a>)>) -> io::Result<Self> {
         let encoded = |(name, values): (&str, Values)| {
+            // Simulated amounts shrink by less than the time that it takes is worth, unless most of them are zero.
+            let is_dense = matches!(values, Values::Numbers(values) if 2 * values.iter().filter(|value| **value == 0.0).count() < values.len());
+            let compression = if is_dense { CompressionOptions::Uncompressed } else { CompressionOptions::Snappy };
             let column = match values {
                 Values::Integers(values) => Column::new(name.into(), values),
                 Values::Numbers(values) => Column::new(name.into(), values),
                 Values::OptionalNumbers(values) => Column::new(name.into(), values),
                 Values::Texts(values) => Column::new(name.into(), values),
             };
-            Ok((column.clear(), column.len(), encode(&column)?))
+            Ok((column.clear(), column.len(), encode(&column, compression)?))
         };
         let columns: Vec<_> = columns.into_iter().collect();
         let columns: Vec<_> = columns.into_par_iter().map(encoded).collect::<PolarsResult<_>>().map_err(to_io)?;
@@ -47,8 +50,7 @@ impl RowGroup {
 }
 
 /// Plainly, because trying a dictionary on simulated amounts takes longer than simulating them.
-fn encode(column: &Column) -> PolarsResult<Vec<CompressedPage>> {
-    let compression = CompressionOptions::Snappy;
+fn encode(column: &Column, compression: CompressionOptions) -> PolarsResult<Vec<CompressedPage>> {
     let options = WriteOptions {
         statistics: StatisticsOptions::empty(),
         version: Version::V1,

@@ -4,9 +4,9 @@ use cedant_math::stats::kendall_by_batch;
 use cedant_simulate::Plan;
 use rayon::prelude::*;
 
-use crate::passes::Outcome;
 use crate::figure::Sample;
 use crate::gauge::Requests;
+use crate::passes::Outcome;
 use crate::{Estimate, Figures};
 
 /// Rank correlations are measured on this many years.

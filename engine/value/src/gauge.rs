@@ -98,7 +98,8 @@ impl Gauge {
     fn read(self, simulation: &Simulation, pilot: &Span) -> Reading {
         let Self { moments, column, .. } = self;
         let tail_index = column.tail_index;
-        let (pilot, years) = (Pilot { years: &pilot.columns[self.id][..simulation.pilot_years()], column }, simulation.years as f64);
+        let (pilot, years) =
+            (Pilot { years: &pilot.columns[self.id][..simulation.pilot_years()], column }, simulation.years as f64);
         let (mean, sd) = (moments.mean(), moments.sd());
 
         let points = self.tail.map_or(Vec::new(), Tail::points);

@@ -3,8 +3,8 @@
 use cedant_scenario::Simulation;
 use cedant_simulate::Plan;
 
-use crate::passes::Outcome;
 use crate::gauge::{Reading, Requests};
+use crate::passes::Outcome;
 use crate::{Estimate, Figures};
 
 /// With fewer years than this beyond a level, its standard error is itself a guess.

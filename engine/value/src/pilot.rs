@@ -34,8 +34,11 @@ impl Pilot<'_> {
         }
         let (mut sums, mut squares) = ([0.0; BATCHES], 0.0);
         for (sum, batch) in sums.iter_mut().zip(self.years.chunks(self.years.len() / BATCHES)) {
-            let [plain, squared] = totals(batch, influence);
-            (*sum, squares) = (plain, squares + squared);
+            *sum = total(batch, influence);
+            squares += total(batch, move |year| {
+                let term = influence(year);
+                term * term
+            });
         }
         self.scale(value, error, sums, squares)
     }
@@ -66,21 +69,17 @@ impl Pilot<'_> {
     }
 }
 
-/// The sums of the influence and of its square, in an order that no instruction set changes.
+/// The sum of a term over the years, in an order that no instruction set changes.
 #[inline(always)]
-fn totals(years: &[f64], influence: impl Fn(f64) -> f64 + Copy) -> [f64; 2] {
+fn total(years: &[f64], term: impl Fn(f64) -> f64 + Copy) -> f64 {
     vectorised!({
-        let (mut plain, mut squared) = ([0.0; 16], [0.0; 16]);
+        let mut sums = [0.0; 16];
         let (rows, rest) = years.as_chunks::<16>();
         for row in rows {
             for lane in 0..16 {
-                let term = influence(row[lane]);
-                (plain[lane], squared[lane]) = (plain[lane] + term, squared[lane] + term * term);
+                sums[lane] += term(row[lane]);
             }
         }
-        let start = [plain.iter().sum(), squared.iter().sum()];
-        rest.iter()
-            .map(|year| influence(*year))
-            .fold(start, |[plain, squared], term| [plain + term, squared + term * term])
+        rest.iter().fold(sums.iter().sum(), |sum, year| sum + term(*year))
     })
 }

@@ -6,8 +6,8 @@ use std::io;
 use cedant_simulate::{ColumnId, Plan, Span};
 use cedant_tables::{RowGroup, Values};
 
-use crate::account::{AccountColumns, fixed_cost};
 use crate::Estimate;
+use crate::account::{AccountColumns, fixed_cost};
 
 /// Years are numbered from 1.
 pub(crate) fn rows(plan: &Plan, added: &AccountColumns, prices: &[Vec<Estimate>], span: &Span) -> io::Result<RowGroup> {

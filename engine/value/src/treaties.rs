@@ -5,10 +5,10 @@ use cedant_simulate::{Plan, TreatyColumns};
 
 use crate::account::{Account, AccountColumns};
 use crate::burning::BurningCost;
-use crate::passes::Outcome;
 use crate::exact::Exact;
 use crate::gauge::{Readings, Requests};
 use crate::losses::{FEW_YEARS, add_distribution, warn_of_tail};
+use crate::passes::Outcome;
 use crate::price::{self, Recoveries};
 use crate::{Estimate, Figures};
 

@@ -112,8 +112,7 @@ impl<'a> Trials<'a> {
                 .take()
                 .or_else(|| scenarios.iter().find_map(|scenario| scenario.as_ref().err().cloned()));
             if let Some(stock) = &mut self.stock {
-                stock
-                    .provide(&scenarios.iter().flatten().collect::<Vec<_>>());
+                stock.provide(&scenarios.iter().flatten().collect::<Vec<_>>());
             }
             let run = |(point, scenario): (&Point, Result<Scenario, Diagnostics>)| {
                 let figures = scenario

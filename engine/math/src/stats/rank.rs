@@ -8,9 +8,8 @@ use super::sum::ordered;
 /// that many digits (eleven, in a block of 65,536) count as tied and keep their order.
 pub fn rank_order(values: &[f64]) -> Vec<u32> {
     let mask = values.len().next_power_of_two() as u64 - 1;
-    let key = |(position, value): (usize, &f64)| {
-        (ordered(value.to_bits() as i64) as u64 ^ 1 << 63) & !mask | position as u64
-    };
+    let key =
+        |(position, value): (usize, &f64)| (ordered(value.to_bits() as i64) as u64 ^ 1 << 63) & !mask | position as u64;
     let mut keys: Vec<u64> = values.iter().enumerate().map(key).collect();
     if keys.len() < 2048 {
         keys.sort_unstable();

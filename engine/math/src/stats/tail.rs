@@ -1,5 +1,7 @@
 //! Exact order statistics of the upper tail, without keeping the body.
 
+use std::cmp::Ordering;
+
 use super::bracket::{Brackets, reach};
 use super::sum::{range, sum_of};
 use crate::{simd, vectorised};
@@ -129,25 +131,17 @@ impl Largest {
     }
 
     fn keep(&mut self, count: usize) {
-        let floor = *self.kept.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1;
+        let floor = *self.kept.select_nth_unstable_by(count - 1, descending).1;
         self.ties = self.kept.iter().filter(|value| **value == floor).count();
         self.kept.truncate(count);
         self.kept.retain(|value| *value > floor);
         self.floor = floor;
     }
 
-    /// Adds the wanted values that equal the floor. Gives the last rank that is known.
-    fn complete(&mut self) -> usize {
-        let known = self.kept.len() + self.ties;
-        self.kept.resize(self.kept.len().max(self.wanted), self.floor);
-        known
-    }
-
     /// All the wanted values, from the largest.
     pub fn into_sorted(mut self) -> Vec<f64> {
-        self.complete();
-        self.kept.sort_unstable_by(|a, b| b.total_cmp(a));
-        self.kept.truncate(self.wanted);
+        self.kept.sort_unstable_by(descending);
+        self.kept.resize(self.wanted, self.floor);
         self.kept
     }
 
@@ -159,22 +153,23 @@ impl Largest {
             all.iter().flat_map(|ranks| ranks.around.into_iter().chain(ranks.window)).collect();
         needed.sort_unstable();
         needed.dedup();
-        let known = self.complete();
+        needed.retain(|rank| *rank <= self.kept.len());
         put_in_place(&mut self.kept, 0, &needed);
-        let at = |rank: usize| if rank <= known { self.kept[rank - 1] } else { f64::NAN };
+        let at = |rank: usize| match self.kept.get(rank - 1) {
+            Some(value) => *value,
+            None if rank <= self.kept.len() + self.ties => self.floor,
+            None => f64::NAN,
+        };
+        // A count that reaches the floor has the floor as its level, so the values there add nothing.
         let excess = |count: usize, level: f64| {
-            let beyond = &self.kept[..count];
-            let reach = range(beyond).1 - level;
+            let beyond = &self.kept[..count.min(self.kept.len())];
+            let reach = range(beyond).1.max(level) - level;
             [
                 sum_of(beyond, reach, move |x| x - level),
                 sum_of(beyond, reach * reach, move |x| (x - level) * (x - level)),
             ]
         };
-        periods
-            .iter()
-            .zip(all)
-            .map(|(period, ranks)| ranks.point(self.size, *period, at, excess))
-            .collect()
+        periods.iter().zip(all).map(|(period, ranks)| ranks.point(self.size, *period, at, excess)).collect()
     }
 }
 
@@ -207,6 +202,17 @@ impl Ranks {
     }
 }
 
+/// One comparison, where `total_cmp` takes several steps. No NaN is above a floor, so none is ever kept.
+fn descending(a: &f64, b: &f64) -> Ordering {
+    if a > b {
+        Ordering::Less
+    } else if a < b {
+        Ordering::Greater
+    } else {
+        Ordering::Equal
+    }
+}
+
 /// Puts the values of the given rising ranks where a descending sort would, with all larger values before each.
 fn put_in_place(values: &mut [f64], before: usize, ranks: &[usize]) {
     if ranks.is_empty() {
@@ -214,7 +220,7 @@ fn put_in_place(values: &mut [f64], before: usize, ranks: &[usize]) {
     }
     // The rank nearest the middle of the values halves the work that is left.
     let middle = ranks.partition_point(|rank| rank - before <= values.len() / 2).min(ranks.len() - 1);
-    let (larger, _, smaller) = values.select_nth_unstable_by(ranks[middle] - before - 1, |a, b| b.total_cmp(a));
+    let (larger, _, smaller) = values.select_nth_unstable_by(ranks[middle] - before - 1, descending);
     put_in_place(larger, before, &ranks[..middle]);
     put_in_place(smaller, ranks[middle], &ranks[middle + 1..]);
 }
