@@ -8,8 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Error, Scenario};
 
-pub(crate) const EXTENSION: &str = "bundle";
-const MOST_BYTES: u64 = 4 << 30;
+pub(crate) const MOST_BYTES: u64 = 4 << 30;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -18,6 +17,10 @@ struct Header {
     overrides: Vec<String>,
     /// Each path from the scenario's folder, and its size.
     files: Vec<(PathBuf, usize)>,
+}
+
+pub(crate) fn is_named(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "bundle")
 }
 
 /// The scenario has been checked, so its tables have been read.
@@ -36,7 +39,11 @@ pub(crate) fn load(path: &Path) -> Result<Scenario, Error> {
     let bytes = Disk
         .read(path, MOST_BYTES)
         .map_err(|error| Error::usage(format!("cannot read {}: {error}", path.display())))?;
-    let unpack = || {
+    unpack(path, &bytes)
+}
+
+pub(crate) fn unpack(path: &Path, bytes: &[u8]) -> Result<Scenario, Error> {
+    let parts = || {
         let (header, mut rest) = bytes.split_at(1 + bytes.iter().position(|byte| *byte == b'\n')?);
         let header: Header = serde_json::from_slice(header).ok().filter(|header: &Header| header.cedant_bundle == 1)?;
         let mut files = Memory::default();
@@ -47,7 +54,7 @@ pub(crate) fn load(path: &Path) -> Result<Scenario, Error> {
     };
     let damaged =
         || Error::usage(format!("{} is not a whole bundle; write it again with `cedant bundle`", path.display()));
-    let (header, files) = unpack().ok_or_else(damaged)?;
+    let (header, files) = parts().ok_or_else(damaged)?;
     header
         .overrides
         .iter()

@@ -53,7 +53,7 @@ impl Scenario {
     /// Reads a scenario file and those it extends, or a bundle.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
         match path.as_ref() {
-            path if path.extension().is_some_and(|extension| extension == bundle::EXTENSION) => bundle::load(path),
+            path if bundle::is_named(path) => bundle::load(path),
             path => Self::read(path, Arc::new(Disk)),
         }
     }

@@ -14,10 +14,16 @@ pub(crate) fn read(bytes: &[u8], landmarks: &[&str]) -> Result<(Grid, u8), Fault
         return Ok((split(&text[5..], *separator, usize::MAX)?, *separator));
     }
     let merit = |separator: u8| Some(split(&text, separator, 100).ok()?.header(landmarks)?.1);
+    // Under a title, only a word tells a header from one number with its thousands marked.
+    let starts_with_a_word = |separator: u8| {
+        let Ok(grid) = split(&text, separator, 100) else { return false };
+        let first = grid.header(landmarks).and_then(|(row, _)| grid.filled(row).next());
+        first.is_some_and(|(_, cell)| !crate::totals::is_figure(cell))
+    };
     let header_is_split = |separator: &u8| {
         let whole = split(&text, NONE, 100).ok().and_then(|grid| grid.header(landmarks));
         merit(*separator).zip(whole).is_some_and(|((known, cells), (_, (known_whole, _)))| {
-            cells > 1 && (known > 0 || known_whole == 0) && (known > 0 || first_line_has(&text, *separator))
+            cells > 1 && (known > 0 || known_whole == 0) && (known > 0 || first_line_has(&text, *separator) || (cells > 2 && starts_with_a_word(*separator)))
         })
     };
     let candidates = [b'|', b',', b'\t', b';'].into_iter().filter(header_is_split);

@@ -11,9 +11,33 @@ pub enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
+    pub(crate) const UNCALCULATED: Self = Self::Text("#UNCALCULATED");
+    pub(crate) const UNSUPPORTED: Self = Self::Text("#UNSUPPORTED TYPE");
+    pub(crate) const ZONED: Self = Self::Text("#TIME WITH A ZONE");
+    pub(crate) const TIME: Self = Self::Text("#TIME");
+    pub(crate) const FAR_DATE: Self = Self::Text("#DATE");
+
+    pub(crate) fn of_truth(truth: bool) -> Self {
+        Self::Text(if truth { "TRUE" } else { "FALSE" })
+    }
+
     /// Whether it is blank, or holds what R, Excel or a database writes for a blank.
     pub fn is_missing(self) -> bool {
-        matches!(self, Self::Blank | Self::Text("NA" | "N/A" | "#N/A" | "-" | "–" | "NULL"))
+        matches!(self, Self::Blank | Self::Text("NA" | "N/A" | "#N/A" | "-" | "–" | "NULL" | "NaN" | "nan"))
+    }
+
+    /// What to do about it, if it is a spreadsheet's error or stands for a value that could not be read.
+    pub fn remedy(self) -> Option<&'static str> {
+        match self {
+            Self::UNCALCULATED => Some("its formula has no stored value; open the workbook in a spreadsheet program, and save it"),
+            Self::UNSUPPORTED => Some("store the column as text, 64-bit floats or dates"),
+            Self::ZONED => Some("store the column as dates"),
+            Self::TIME | Self::FAR_DATE => Some("correct the cell, or its format"),
+            Self::Text("#REF!" | "#VALUE!" | "#DIV/0!" | "#NAME?" | "#NUM!" | "#NULL!" | "#DATA!") => {
+                Some("correct its formula")
+            }
+            _ => None,
+        }
     }
 
     /// Something to hash that equal cells share. A blank has none.
@@ -55,6 +79,8 @@ pub(crate) struct Grid {
     cells: Vec<Stored>,
     /// For each row that is not blank: its number in the file, and where its cells end.
     rows: Vec<(usize, usize)>,
+    /// The name of its sheet, if that is hidden.
+    pub hidden_sheet: Option<String>,
 }
 
 impl Grid {

@@ -27,6 +27,12 @@ pub(crate) fn check_text(bytes: &[u8], separator: u8) -> Result<(), Fault> {
     check(rows, rows + count(separator))
 }
 
+/// From its first cell to its last, blanks included.
+pub(crate) fn check_sheet(cells: usize) -> Result<(), Fault> {
+    let message = format!("from its first cell to its last, the {cells} cells of a sheet pass the limit of 100 million");
+    if cells > 100_000_000 { Err(Fault::new(message, "clear any stray cells far from the table")) } else { Ok(()) }
+}
+
 /// By the sizes that the archive declares. One that is no archive is left to its reader.
 pub(crate) fn check_archive(bytes: &[u8]) -> Result<(), Fault> {
     match zip::ZipArchive::new(Cursor::new(bytes)).ok().and_then(|archive| archive.decompressed_size()) {

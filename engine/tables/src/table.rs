@@ -20,7 +20,8 @@ pub struct Table {
     headings: Vec<String>,
     /// The grid's rows that hold data.
     rows: Vec<usize>,
-    totals: Vec<usize>,
+    /// What was left out or assumed, for the user to know.
+    pub notes: Vec<String>,
     options: Options,
     comma_separated: bool,
 }
@@ -57,12 +58,19 @@ impl Table {
         let headings = (0..grid.width(header)).map(|column| grid.cell(header, column).to_string()).collect();
         let rows = (header + 1..grid.height()).collect();
         let mut table =
-            Self { grid, headings, rows, totals: Vec::new(), options, comma_separated: separator == Some(b',') };
+            Self { grid, headings, rows, notes: Vec::new(), options, comma_separated: separator == Some(b',') };
+        let footnotes = table.rows.split_off(totals::before_footnotes(&table.grid, &table.rows));
         if separator.is_some() {
             table.check_widths()?;
         }
-        table.totals = totals::find(&table.grid, &table.rows);
-        table.rows.retain(|row| table.totals.binary_search(row).is_err());
+        let totals = totals::find(&table.grid, &table.rows);
+        table.rows.retain(|row| totals.binary_search(row).is_err());
+        for (kind, rows) in [("total", totals), ("footnote", footnotes)].iter().filter(|(_, rows)| !rows.is_empty()) {
+            let numbers: Vec<String> = rows.iter().take(20).map(|row| table.grid.number(*row).to_string()).collect();
+            table.notes.push(format!("a {kind} is not data, so this row is left out: {}", numbers.join(", ")));
+        }
+        let hidden = table.grid.hidden_sheet.iter();
+        table.notes.extend(hidden.map(|name| format!("it is read from the hidden sheet `{name}`; `sheet` can name another")));
         Ok(table)
     }
 
@@ -71,7 +79,7 @@ impl Table {
         let mut grid = Grid::default();
         (1..).zip(rows).for_each(|(number, row)| grid.push_row(number, row.iter().copied()));
         let options = Options { decimal: Some('.'), ..Options::default() };
-        Self { rows: (0..grid.height()).collect(), grid, headings, totals: Vec::new(), options, comma_separated: false }
+        Self { rows: (0..grid.height()).collect(), grid, headings, notes: Vec::new(), options, comma_separated: false }
     }
 
     /// An unquoted separator inside a number shifts every later cell, so a row may not outgrow the header.
@@ -86,11 +94,6 @@ impl Table {
             let message = format!("row {number} has {cells} cells, but the header has {}", self.headings.len());
             Err(Fault::new(message, "put quotation marks round any cell that holds the separator"))
         })
-    }
-
-    /// The numbers of the rows that were set aside as totals.
-    pub fn total_rows(&self) -> Vec<usize> {
-        self.totals.iter().map(|row| self.grid.number(*row)).collect()
     }
 
     pub fn len(&self) -> usize {
@@ -135,8 +138,8 @@ impl Table {
         let content: String = self.cell(row, column).to_string().chars().take(60).collect();
         let content = if content.is_empty() { "a blank".to_owned() } else { format!("`{content}`") };
         let number = self.grid.number(self.rows[row]);
-        let message = format!("row {number}, column `{}`: {content} {problem}", self.headings[column]);
-        Fault { row: Some(number), ..Fault::new(message, hint) }
+        let message = format!("row {number}, column `{}`: {content} {problem}", self.headings.get(column).map_or("", String::as_str));
+        Fault { row: Some(number), ..Fault::new(message, self.cell(row, column).remedy().unwrap_or(hint)) }
     }
 
     /// Reads every row, and gives all the values or the first few faults.
@@ -153,6 +156,15 @@ impl Table {
             last.message += &format!(" (and {more} more rows have faults)");
         }
         if faults.is_empty() { Ok(values) } else { Err(faults) }
+    }
+
+    /// Checks a column that names things. Cells that could not be read all look alike, and would be one name.
+    pub fn check_names(&self, column: usize) -> Result<(), Vec<Fault>> {
+        let check = |row: usize| match self.cell(row, column).remedy() {
+            Some(remedy) => Err(self.fault(row, column, "is not a name", remedy)),
+            None => Ok(()),
+        };
+        self.each(check).map(drop)
     }
 
     /// A column with a number in every row.

@@ -73,7 +73,8 @@ fn a_bad_cell_is_named_by_row_and_column() {
 #[test]
 fn totals_are_set_aside_and_listed() {
     let table = table("date,amount\n2020-01-01,1\n2020 Total,1\n2021-01-01,2\nTOTAL,3\n").unwrap();
-    assert_eq!((table.numbers(1), table.total_rows()), (Ok(vec![1.0, 2.0]), vec![3, 5]));
+    assert_eq!(table.numbers(1), Ok(vec![1.0, 2.0]));
+    assert_eq!(table.notes, ["a total is not data, so this row is left out: 3, 5"]);
     for text in [
         "year,id,amount\n2020,A,5\n2020,B,6\n2020,Total,11\n",
         "id,amount\nA,5\nB,6\nTotal des sinistres,11\n",
@@ -85,6 +86,58 @@ fn totals_are_set_aside_and_listed() {
     ] {
         assert_eq!(amounts(text), Ok(vec![5.0, 6.0]), "{text}");
     }
+}
+
+#[test]
+fn footnotes_are_set_aside_only_if_they_stand_apart() {
+    for text in ["id,amount\nA,5\nB,6\nTotal,11\nSource: claims system\n", "id,amount\nA,5\nB,6\n\nIn euros\nNot audited\n"] {
+        assert_eq!(amounts(text), Ok(vec![5.0, 6.0]), "{text}");
+        assert!(table(text).unwrap().notes.iter().any(|note| note.starts_with("a footnote")));
+    }
+    assert_refused("id,amount\nA,5\nMill fire\n", &["row 3", "blank"]);
+}
+
+#[test]
+fn a_title_does_not_hide_a_header_with_no_known_heading() {
+    let table = table("Paid claims\n\nCohort,12,24\n2020,5,7\n2021,6,\n").unwrap();
+    assert_eq!((table.column("12"), table.numbers(1)), (Ok(Some(1)), Ok(vec![5.0, 6.0])));
+}
+
+/// The bytes of a workbook whose first sheet has these headings and is then filled by `fill`.
+fn workbook_with(headings: [&str; 2], fill: impl Fn(&mut rust_xlsxwriter::Workbook)) -> Vec<u8> {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    workbook.add_worksheet().write_row(0, 0, headings).unwrap();
+    fill(&mut workbook);
+    workbook.save_to_buffer().unwrap()
+}
+
+#[test]
+fn a_workbook_s_errors_and_formats_are_not_taken_for_data() {
+    let bytes = workbook_with(["date", "event"], |workbook| {
+        let (sheet, as_date) =
+            (workbook.worksheet_from_index(0).unwrap(), rust_xlsxwriter::Format::new().set_num_format("yyyy"));
+        for (row, result) in [(1, "#N/A"), (2, "#REF!")] {
+            sheet.write_number_with_format(row, 0, 2019 + row, &as_date).unwrap();
+            sheet.write_formula(row, 1, rust_xlsxwriter::Formula::new("=Z1").set_result(result)).unwrap();
+        }
+    });
+    let read = table(bytes).unwrap();
+    assert_eq!(read.dates(0).unwrap().dates.iter().map(|date| date.year).collect::<Vec<_>>(), [2020, 2021]);
+    assert!(read.cell(0, 1).is_missing());
+    assert_eq!(read.check_names(1).unwrap_err()[0].message, "row 3, column `event`: `#REF!` is not a name");
+}
+
+#[test]
+fn a_visible_sheet_goes_before_a_hidden_one() {
+    let with_hidden = |headings| {
+        workbook_with(headings, |workbook| {
+            workbook.worksheet_from_index(0).unwrap().write_row(1, 0, [2020, 103]).unwrap();
+            let hidden = workbook.add_worksheet().set_hidden(true);
+            hidden.write_row(0, 0, ["date", "amount"]).unwrap().write_row(1, 0, [2020, 5]).unwrap();
+        })
+    };
+    assert_eq!(amounts(with_hidden(["date", "amount"])), Ok(vec![103.0]));
+    assert!(table(with_hidden(["when", "paid"])).unwrap().notes[0].contains("hidden sheet `Sheet2`"));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Rows of totals, which must never be read as data, told from records that only look like them.
+//! Totals and footnotes, which must never be read as data, told from records that only look like them.
 
 use crate::grid::{Cell, Grid};
 use crate::{Date, DateOrder, number};
@@ -49,8 +49,8 @@ fn values(cell: Cell) -> [Option<f64>; 2] {
     }
 }
 
-fn is_figure(cell: Cell) -> bool {
-    values(cell) != [None; 2]
+pub(crate) fn is_figure(cell: Cell) -> bool {
+    values(cell) != [None; 2] || cell == Cell::UNCALCULATED
 }
 
 /// Whether some number in `row` is the sum of that column over `others`.
@@ -105,4 +105,18 @@ pub(crate) fn find(grid: &Grid, rows: &[usize]) -> Vec<usize> {
     }
     totals.sort_unstable();
     totals
+}
+
+/// The number of `rows` before the notes at the foot of a table. A note is one cell of words, alone in its row, and
+/// the first is set off from the records by a blank row or a total.
+pub(crate) fn before_footnotes(grid: &Grid, rows: &[usize]) -> usize {
+    let is_note = |row: &&usize| match grid.filled(**row).collect::<Vec<_>>().as_slice() {
+        [(_, cell @ Cell::Text(text))] => !is_figure(*cell) && words(text).count() > 1,
+        _ => false,
+    };
+    let records = rows.len() - rows.iter().rev().take_while(is_note).count();
+    let is_set_off = |pair: &[usize]| {
+        grid.filled(pair[0]).count() > 1 && (grid.number(pair[1]) > grid.number(pair[0]) + 1 || label(grid, pair[0]).is_some())
+    };
+    if records > 0 && rows.get(records - 1..=records).is_some_and(is_set_off) { records } else { rows.len() }
 }

@@ -1,11 +1,11 @@
 //! Excel and OpenDocument workbooks.
 
-use calamine::{Data, Reader};
+use calamine::{CellErrorType, Data, Range, Reader, SheetVisible};
 
 use crate::grid::{Cell, Grid};
-use crate::{Date, Fault};
+use crate::{Date, DateOrder, Fault};
 
-/// The named sheet, or else the only one that can be the table.
+/// The named sheet, or else the only one that can be the table. A visible sheet goes before a hidden one.
 pub(crate) fn read(bytes: &[u8], sheet: Option<&str>, landmarks: &[&str]) -> Result<Grid, Fault> {
     let unreadable = |error: calamine::Error| {
         Fault::new(
@@ -15,19 +15,17 @@ pub(crate) fn read(bytes: &[u8], sheet: Option<&str>, landmarks: &[&str]) -> Res
     };
     crate::size::check_archive(bytes)?;
     let mut workbook = calamine::open_workbook_auto_from_rs(std::io::Cursor::new(bytes)).map_err(unreadable)?;
-    let names = workbook.sheet_names();
-    let hint = format!("set `sheet` to one of: {}", names.join(", "));
+    let sheets = workbook.sheets_metadata().to_vec();
+    let hint = format!("set `sheet` to one of: {}", workbook.sheet_names().join(", "));
     let mut grids = Vec::new();
-    for name in names.iter().filter(|name| sheet.is_none_or(|sheet| sheet.trim().eq_ignore_ascii_case(name.trim()))) {
-        let range = workbook.worksheet_range(name).map_err(unreadable)?;
-        let mut grid = Grid::default();
-        let first = range.start().map_or(0, |(row, _)| row as usize) + 1;
-        (first..).zip(range.rows()).for_each(|(number, row)| grid.push_row(number, row.iter().map(cell)));
-        grids.extend(grid.header(landmarks).map(|(_, (known, _))| (known, grid)));
+    for own in sheets.iter().filter(|own| sheet.is_none_or(|sheet| sheet.trim().eq_ignore_ascii_case(own.name.trim()))) {
+        let values = workbook.worksheet_range(&own.name).map_err(unreadable)?;
+        let mut grid = grid(&values, &workbook.worksheet_formula(&own.name).unwrap_or_default())?;
+        grid.hidden_sheet = (sheet.is_none() && own.visible != SheetVisible::Visible).then(|| own.name.clone());
+        grids.extend(grid.header(landmarks).map(|(_, (known, _))| ((known > 0, grid.hidden_sheet.is_none()), grid)));
     }
-    if grids.iter().any(|(known, _)| *known > 0) {
-        grids.retain(|(known, _)| *known > 0);
-    }
+    let best = grids.iter().map(|(merit, _)| *merit).max();
+    grids.retain(|(merit, _)| Some(*merit) == best);
     match (grids.pop(), grids.is_empty(), sheet) {
         (Some((_, grid)), true, _) => Ok(grid),
         (Some(_), false, _) => Err(Fault::new("more than one sheet could be the table", hint)),
@@ -36,15 +34,38 @@ pub(crate) fn read(bytes: &[u8], sheet: Option<&str>, landmarks: &[&str]) -> Res
     }
 }
 
+fn grid(values: &Range<Data>, formulas: &Range<String>) -> Result<Grid, Fault> {
+    let corners = [values.start(), values.end(), formulas.start(), formulas.end()].into_iter().flatten();
+    let (top, left) = corners.clone().fold((u32::MAX, u32::MAX), |(top, left), at| (top.min(at.0), left.min(at.1)));
+    let (bottom, right) = corners.fold((0, 0), |(bottom, right), at| (bottom.max(at.0), right.max(at.1)));
+    crate::size::check_sheet((top..=bottom).count().saturating_mul((left..=right).count()))?;
+    // Libraries such as openpyxl store a formula without its value, which must not pass for a blank.
+    let at = |place: (u32, u32)| match (values.get_value(place), formulas.get_value(place)) {
+        (None | Some(Data::Empty), Some(formula)) if !formula.is_empty() => Cell::UNCALCULATED,
+        (value, _) => value.map_or(Cell::Blank, cell),
+    };
+    let mut grid = Grid::default();
+    (top..=bottom).for_each(|row| grid.push_row(row as usize + 1, (left..=right).map(|column| at((row, column)))));
+    Ok(grid)
+}
+
 fn cell(data: &Data) -> Cell<'_> {
     match data {
         Data::Empty => Cell::Blank,
+        Data::Error(CellErrorType::NA) => Cell::Text("#N/A"),
         Data::Int(number) => Cell::Number(*number as f64),
         Data::Float(number) => Cell::Number(*number),
-        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => Cell::Text(text),
-        Data::Bool(truth) => Cell::Text(if *truth { "TRUE" } else { "FALSE" }),
-        Data::Error(_) => Cell::Text("#ERROR"),
-        Data::DateTime(moment) if moment.is_duration() || !(1.0..3e6).contains(&moment.as_f64()) => Cell::Text("#TIME"),
+        Data::String(text) | Data::DurationIso(text) => Cell::Text(text),
+        Data::DateTimeIso(text) => Date::of_text(text, DateOrder::YearFirst).map_or(Cell::Text(text), Cell::Date),
+        Data::Bool(truth) => Cell::of_truth(*truth),
+        Data::Error(CellErrorType::Ref) => Cell::Text("#REF!"),
+        Data::Error(CellErrorType::Div0) => Cell::Text("#DIV/0!"),
+        Data::Error(_) => Cell::Text("#VALUE!"),
+        Data::DateTime(moment) if moment.is_duration() || !(1.0..3e6).contains(&moment.as_f64()) => Cell::TIME,
+        // A year typed into a cell that is formatted as a date, which would make it a day of 1905.
+        Data::DateTime(moment) if (1900.0..2200.0).contains(&moment.as_f64()) && moment.as_f64().fract() == 0.0 => {
+            Cell::Number(moment.as_f64())
+        }
         Data::DateTime(moment) => {
             let (year, month, day, ..) = moment.to_ymd_hms_milli();
             Cell::Date(Date { year: year.into(), month, day })

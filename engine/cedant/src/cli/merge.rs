@@ -44,7 +44,7 @@ pub(super) struct Bundle {
 
 impl Bundle {
     pub fn execute(self) -> Result<Exit, Error> {
-        if self.out.extension().is_none_or(|extension| extension != bundle::EXTENSION) {
+        if !bundle::is_named(&self.out) {
             return Err(Error::usage("--out needs the name of a file that ends in .bundle"));
         }
         let written = self.overrides.load(&self.scenario)?;

@@ -1,7 +1,7 @@
 //! Files as they were at a git revision.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use cedant_scenario::{Disk, Files, tidy};
@@ -11,6 +11,8 @@ use crate::Error;
 pub(super) struct Revision {
     /// A hash, so nothing that the user typed is given to git twice.
     tree: String,
+    /// The top of the working tree. A path given in full is of the revision if it is under this.
+    top: Option<PathBuf>,
 }
 
 fn git(arguments: &[&str]) -> Result<String, Error> {
@@ -18,6 +20,12 @@ fn git(arguments: &[&str]) -> Result<String, Error> {
     let output = output.map_err(|error| Error::system("cannot run git", error))?;
     let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).trim_end_matches(['\n', '\r']).to_owned();
     if output.status.success() { Ok(text(&output.stdout)) } else { Err(Error::usage(text(&output.stderr))) }
+}
+
+/// `REV:path` as its two parts. A colon in braces is the revision's own, as in `HEAD@{2025-01-01 10:00}`.
+pub(super) fn split(name: &str) -> Option<(&str, &str)> {
+    let is_outside = |at: &usize| name[..*at].matches('{').count() <= name[..*at].matches('}').count();
+    name.match_indices(':').map(|(at, _)| at).find(is_outside).map(|at| (&name[..at], &name[at + 1..]))
 }
 
 impl Revision {
@@ -35,18 +43,28 @@ impl Revision {
         })?;
         let is_local = path.starts_with("./") || path.starts_with("../");
         let start = if is_local { git(&["rev-parse", "--show-prefix"])? } else { String::new() };
-        Ok((Self { tree }, tidy(&Path::new(&start).join(path))))
+        let top = git(&["rev-parse", "--show-toplevel"]).ok().and_then(|top| Path::new(&top).canonicalize().ok());
+        let revision = Self { tree, top };
+        let path = Path::new(&start).join(path);
+        let outside = || Error::usage(format!("{} is not in this repository", path.display()));
+        let inside = revision.within(&path).ok_or_else(outside)?;
+        Ok((revision, inside))
+    }
+
+    /// The path from the top of the repository. Any `..` stays, for git to follow through links as the disk would.
+    fn within(&self, path: &Path) -> Option<PathBuf> {
+        let is_top = |folder: &&Path| self.top.is_some() && folder.canonicalize().ok() == self.top;
+        let path = if path.is_absolute() { path.strip_prefix(path.ancestors().find(is_top)?).ok()? } else { path };
+        Some(path.components().filter(|part| *part != Component::CurDir).collect())
     }
 }
 
 impl Files for Revision {
     fn read(&self, path: &Path, most: u64) -> io::Result<Vec<u8>> {
-        if path.is_absolute() {
-            return Disk.read(path, most);
-        }
+        let Some(path) = self.within(path) else { return Disk.read(path, most) };
         let absent = || io::Error::other("it is not a file of that revision");
-        let name = tidy(path).to_string_lossy().replace('\\', "/");
-        if name.starts_with("../") || name.contains('\n') {
+        let name = path.to_string_lossy().replace('\\', "/");
+        if tidy(&path).starts_with("..") || name.contains('\n') {
             return Err(absent());
         }
         let mut command = Command::new("git");
@@ -63,6 +81,11 @@ impl Files for Revision {
             if count as u64 == wanted { Ok(bytes) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
         };
         let bytes = answer();
-        child.wait().and(bytes)
+        match child.wait().and(bytes)? {
+            pointer if pointer.starts_with(b"version https://git-lfs") => {
+                Err(io::Error::other("it is stored in Git LFS; compare with a worktree of that revision"))
+            }
+            bytes => Ok(bytes),
+        }
     }
 }

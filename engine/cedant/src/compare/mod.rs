@@ -10,7 +10,7 @@ use cedant_review::{Changes, Comparison, Summary};
 use cedant_scenario::{Disk, Files, suggest};
 
 use crate::pipeline::{self, Progress};
-use crate::{Error, Results, Scenario};
+use crate::{Error, Results, Scenario, bundle};
 
 const MOST_SUMMARY_BYTES: u64 = 256 << 20;
 
@@ -31,24 +31,24 @@ impl Side {
         adjust: impl Fn(Scenario) -> Result<Scenario, Error>,
         progress: Progress,
     ) -> Result<Self, Error> {
-        let (files, path): (Arc<dyn Files>, PathBuf) = match name.split_once(':').filter(|_| !Path::new(name).exists())
-        {
+        let (files, path): (Arc<dyn Files>, PathBuf) = match git::split(name).filter(|_| !Path::new(name).exists()) {
             Some((revision, path)) => {
                 git::Revision::open(revision, path).map(|(files, path)| (Arc::new(files) as _, path))?
             }
-            None if Path::new(name).is_dir() => (Arc::new(Disk), Path::new(name).join("summary.toml")),
             None => (Arc::new(Disk), name.into()),
         };
-        let bytes = files
-            .read(&path, MOST_SUMMARY_BYTES)
-            .map_err(|error| Error::usage(format!("cannot read {name}: {error}")))?;
-        if Summary::is_marked(&bytes) {
+        let read = |path: &Path| files.read(path, if bundle::is_named(path) { bundle::MOST_BYTES } else { MOST_SUMMARY_BYTES });
+        let bytes = read(&path).or_else(|error| read(&path.join("summary.toml")).map_err(|_| error)).map_err(|error| {
+            let hint = if name.starts_with("HEAD") && !name.contains(':') { format!("; write {name}:PATH") } else { String::new() };
+            Error::usage(format!("cannot read {name}: {error}{hint}"))
+        })?;
+        if !bundle::is_named(&path) && Summary::is_marked(&bytes) {
             let summary = Summary::parse(&cedant_tables::decode(&bytes).unwrap_or_default());
             return summary
                 .map(Self::Stored)
                 .map_err(|fault| Error::usage(format!("{name} is a damaged summary: {fault}")));
         }
-        let written = adjust(Scenario::read(&path, files)?)?;
+        let written = adjust(if bundle::is_named(&path) { bundle::unpack(&path, &bytes) } else { Scenario::read(&path, files) }?)?;
         let results = pipeline::run(&written, progress)?;
         Ok(Self::Run(Box::new(Run { written, results })))
     }

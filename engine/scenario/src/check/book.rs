@@ -3,7 +3,7 @@
 //! A faulty entry is replaced by an empty one, so that its name can still be found and the rest checked.
 
 use super::table::{self, Heading, Wanted};
-use super::{At, dependence, fit, reserve, solvency, source};
+use super::{At, catastrophe_model, dependence, fit, reserve, solvency, source};
 use crate::format::{self, Named, Rate};
 use crate::{Book, Cell, CellKind, Curve, FixedClaim, Line, Losses, Risk, Simulation, Source, Studies};
 
@@ -37,6 +37,7 @@ pub(super) fn check(
         let cells = split.into_iter().flatten().map(|(line, share)| (line, share, CellKind::Peril));
         add_source(&mut book, name.clone(), None, or_empty(&at, losses), cells);
     }
+    catastrophe_model::check_shared_tables(&at.child("perils"), &written.perils);
     let sections = [("lines", "a line"), ("perils", "a peril"), ("dependence", "a dependence group")];
     for (later, (section, _)) in sections.iter().enumerate() {
         for name in at.child(section).names() {
@@ -106,6 +107,12 @@ fn bands(at: &At, profile: &format::Table, columns: &Option<Named<String>>, line
     let sums = loaded.required("sum_insured", Wanted::Positive);
     let risks = loaded.required("risks", Wanted::NotNegative);
     let (premiums, sums, risks) = (loaded.optional("premium", Wanted::NotNegative)?, sums?, risks?);
+    loaded.suspect("premium", &["prem", "gwp", "gep", "prime"]);
+    let insured: f64 = sums.iter().zip(&risks).map(|(sum, risks)| sum * risks).sum();
+    if premiums.as_ref().is_some_and(|premiums| premiums.iter().sum::<f64>() < 1e-5 * insured) {
+        let hint = "`sum_insured` is that of one risk, and not the total of its band";
+        at.child("risk_profile").warn("its premiums are under 0.01 per mille of its sums insured", hint);
+    }
     let premiums = premiums.unwrap_or_else(|| sums.iter().zip(risks).map(|(sum, risks)| sum * risks).collect());
     let total: f64 = premiums.iter().sum();
     if total <= 0.0 || sums.len() > 1000 {

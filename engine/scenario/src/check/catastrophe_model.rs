@@ -8,7 +8,7 @@ use cedant_math::law::{Discrete, Event, Events, Law};
 
 use super::table::{self, Heading, Loaded, Wanted};
 use super::{At, law};
-use crate::format::{self, Table};
+use crate::format::{self, Named, Table};
 use crate::{FixedClaim, Losses, YearList};
 
 const MOST_YEARS: f64 = 1.6e7;
@@ -27,6 +27,7 @@ const VIEWS: [&str; 9] = [
 
 fn one_view(loaded: &Loaded) -> Option<()> {
     let columns = VIEWS.iter().filter_map(|name| Some((name, loaded.table.column(name).ok()??)));
+    columns.clone().try_for_each(|(_, column)| loaded.accept(loaded.table.check_names(column)))?;
     columns.map(|(name, column)| (name, loaded.distinct(column))).find(|(_, values)| values.len() > 1).map_or(
         Some(()),
         |(name, values)| {
@@ -60,9 +61,15 @@ pub(super) fn event_losses(at: &At, table: &Table, written: &format::Peril) -> O
     } else {
         &["sd"]
     };
+    if parts == ["sd"] {
+        loaded.suspect("sd", &["stddev", "stdev", "deviation"]);
+    } else {
+        loaded.suspect("sd_independent", &["indep"]);
+        loaded.suspect("sd_correlated", &["corr"]);
+    }
     let deviations: Vec<Vec<f64>> = parts.iter().map(|name| loaded.or_zero(name)).collect::<Option<_>>()?;
     let (rates, means, sd) = (rates?, means?, |row: usize| deviations.iter().map(|part| part[row]).sum::<f64>());
-    if let Some(column) = loaded.find("id") {
+    if let Some(column) = loaded.names("id")? {
         let mut seen = HashSet::with_capacity(rates.len());
         let hint = "if the rows are perspectives or summaries, choose one with `select`";
         loaded.accept(loaded.table.each(|row| match loaded.table.cell(row, column).key() {
@@ -155,6 +162,20 @@ pub(super) fn year_losses(at: &At, table: &Table, written: &format::Peril, years
             .or_default()
             .push(claim);
     }
+    if let Some(column) = loaded.find("event") {
+        let mut seen = HashSet::with_capacity(losses.len());
+        let mut is_repeat = |row: usize| {
+            let [sample, time] = [&samples, &times].map(|own| own.as_ref().map(|values| values[row].to_bits()));
+            let event = loaded.table.cell(row, column);
+            !event.is_missing() && !seen.insert((periods[row] as u64, sample, time, event.key()))
+        };
+        if let repeats @ 1.. = (0..losses.len()).filter(|row| is_repeat(*row)).count() {
+            at.child("yelt").warn(
+                format!("{repeats} rows repeat an event within its year, and each counts as an event of its own"),
+                "if they are parts of one event, by line or region, add them up first and share them with `split`",
+            );
+        }
+    }
     let (first, last) = (by_year.keys().next()?.0, by_year.keys().next_back()?.0);
     if (last - first) as f64 >= period_count || by_year.len() as f64 > total {
         return loaded.refuse(
@@ -169,6 +190,24 @@ pub(super) fn year_losses(at: &At, table: &Table, written: &format::Peril, years
     }
     let years = by_year.into_values().chain(std::iter::repeat_with(Vec::new)).take(total);
     Some(Losses::Listed(Arc::new(YearList::new(years, true))))
+}
+
+/// Perils that are cut from one file are likely to be parts of the same events, which their replay would part.
+pub(super) fn check_shared_tables(at: &At, perils: &Named<format::Peril>) {
+    let path = |peril: &format::Peril| match peril.yelt.as_ref().or(peril.elt.as_ref())? {
+        Table::Path(path) => Some((path.clone(), None)),
+        Table::File(file) => Some((file.path.clone(), file.sheet.clone())),
+        Table::Rows(_) => None,
+    };
+    let mut readers = BTreeMap::new();
+    for (name, path) in perils.iter().filter_map(|(name, peril)| Some((name, path(peril)?))) {
+        if let Some(other) = readers.insert(path, name) {
+            at.child(name).warn(
+                format!("it reads the same file as `{other}`, but their events and years are drawn apart"),
+                "an event that strikes several lines is one peril, with a `split`",
+            );
+        }
+    }
 }
 
 /// Years without a loss have no row, so the rows cannot tell how many years there were.

@@ -27,6 +27,7 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
     let mut history =
         History { name: name.to_owned(), years: 0..0, claims: Vec::new(), premiums: None, exposures: None, doubt };
     if loaded.find("date").or(loaded.find("year")).is_none() {
+        loaded.suspect("date", &["date"]);
         at.allow_only(&[key, "columns"], "claims with no `date` or `year` column");
         return Some(History { claims, ..history });
     }
@@ -42,7 +43,13 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
     history.years = first..last + 1;
     let read = claims.len();
     claims.retain(|claim| history.years.contains(&claim.year));
-    if let Some(gap) = claims.windows(2).find(|pair| pair[1].year - pair[0].year > 10 && written.first_year.is_none()) {
+    // Empty years are suspect if there are ten, or if the other years' claims would make them a one in a million event.
+    let rate = claims.len() as f64 / claims.chunk_by(|a, b| a.year == b.year).count() as f64 - 1.0;
+    let is_gap = |pair: &&[PastClaim]| {
+        let empty = f64::from(pair[1].year - pair[0].year - 1);
+        empty >= 10.0 || empty * rate > 14.0
+    };
+    if let Some(gap) = claims.windows(2).find(is_gap).filter(|_| written.first_year.is_none()) {
         at.warn(
             format!("it has no claim between {} and {}, and counts those years", gap[0].year, gap[1].year),
             "if a date is wrong, correct it or give `first_year`",
@@ -111,7 +118,9 @@ fn read(loaded: &Loaded, written: &format::History) -> Option<(Vec<PastClaim>, O
     let sums = loaded
         .find("sum_insured")
         .map_or(Some(Vec::new()), |column| loaded.accept(loaded.table.optional_numbers(column)));
-    let (amounts, dates, sums, event) = (amounts?, dates?, sums?, loaded.find("event"));
+    let (amounts, dates, sums, event) = (amounts?, dates?, sums?, loaded.names("event")?);
+    loaded.suspect("sum_insured", &["suminsured", "insuredvalue", "sumsinsured"]);
+    loaded.suspect("event", &["eventid", "eventn", "eventcode", "catcode"]);
     let claim = |(row, amount): (usize, &f64)| {
         let day = dates.as_ref().map(|dates| dates.dates[row]);
         let event = event

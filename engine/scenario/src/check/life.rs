@@ -121,6 +121,7 @@ fn points(at: &At, written: &format::Life, mortality: &Mortality) -> Option<Vec<
         .map_or(Some(None), |table| table::load(at, "model_points", table, &written.columns, &HEADINGS).map(Some))?;
     let sum_assured =
         at.or("sum_assured", &written.sum_assured, None, |at, sum| at.positive(at.amount(sum)?).map(Some))?;
+    loaded.iter().for_each(|loaded| loaded.suspect("count", &["policies", "count", "lives", "contracts"]));
     let rows = loaded.as_ref().map_or(1, |loaded| loaded.table.len());
     let column = |name: &str, stated: Option<f64>, wanted: Wanted| match loaded
         .as_ref()

@@ -9,11 +9,12 @@ use crate::Reserve;
 use crate::format::{self, Pattern, ReserveMethod};
 
 const MOST_PERIODS: usize = 200;
-const HEADINGS: [Heading; 4] = [
+const HEADINGS: [Heading; 5] = [
     &["origin", "accident_year", "underwriting_year", "origin_year", "year"],
     &["development", "development_year", "dev", "age", "lag"],
     &["cumulative"],
     &["incremental"],
+    table::OTHERS,
 ];
 
 pub(super) fn check(at: &At, name: &str, written: &format::Reserve) -> Option<Reserve> {
@@ -72,7 +73,8 @@ fn priors(at: &At, written: &format::Reserve, triangle: &Triangle) -> Option<Vec
 type Entry = (String, f64, f64);
 
 fn triangle(at: &At, written: &format::Reserve) -> Option<Triangle> {
-    let loaded = table::load_with_others(at, "triangle", &written.triangle, &written.columns, &HEADINGS)?;
+    let loaded = table::load(at, "triangle", &written.triangle, &written.columns, &HEADINGS)?;
+    loaded.names("origin")?;
     let (entries, is_incremental) =
         match (loaded.find("development"), loaded.find("cumulative"), loaded.find("incremental")) {
             (None, ..) => (wide(&loaded)?, written.incremental.unwrap_or(false)),
@@ -109,6 +111,7 @@ fn label(cell: Cell) -> String {
 fn wide(loaded: &Loaded) -> Option<Vec<Entry>> {
     let first_filled = || (0..MOST_PERIODS).find(|column| !loaded.table.cell(0, *column).is_missing());
     let (origin, mut entries) = (loaded.find("origin").or_else(first_filled)?, Vec::new());
+    loaded.accept(loaded.table.check_names(origin))?;
     let is_filled = |column: &usize| (0..loaded.table.len()).any(|row| !loaded.table.cell(row, *column).is_missing());
     if (origin + 1..MOST_PERIODS)
         .filter(|column| loaded.table.headings().all(|(other, _)| other != *column))

@@ -21,6 +21,9 @@ pub(super) struct Loaded<'a> {
     found: Vec<(&'static str, usize)>,
 }
 
+/// As the last of the headings, this lets rows written in place have other columns too, as a file always may.
+pub(super) const OTHERS: Heading = &[];
+
 /// Loads the table at `name` in `owner`, whose `columns` may rename the `headings`.
 pub(super) fn load<'a>(
     owner: &At<'a>,
@@ -29,18 +32,8 @@ pub(super) fn load<'a>(
     columns: &Option<Named<String>>,
     headings: &[Heading],
 ) -> Option<Loaded<'a>> {
-    match_headings(owner, open(owner.child(name), written, &landmarks(columns, headings), true)?, columns, headings)
-}
-
-/// The same, where inline rows may have other columns too.
-pub(super) fn load_with_others<'a>(
-    owner: &At<'a>,
-    name: &str,
-    written: &format::Table,
-    columns: &Option<Named<String>>,
-    headings: &[Heading],
-) -> Option<Loaded<'a>> {
-    match_headings(owner, open(owner.child(name), written, &landmarks(columns, headings), false)?, columns, headings)
+    let loaded = open(owner.child(name), written, &landmarks(columns, headings), !headings.contains(&OTHERS))?;
+    match_headings(owner, loaded, columns, headings.strip_suffix(&[OTHERS]).unwrap_or(headings))
 }
 
 /// Loads a table whose columns are wanted by the user's own headings.
@@ -134,6 +127,7 @@ fn with_options<'a>(at: At<'a>, file: &format::TableFile, landmarks: &[&str]) ->
             TableCell::Text(text) => text.clone(),
         };
         let column = loaded.column_headed(&at, heading)?;
+        loaded.accept(loaded.table.check_names(column))?;
         let present = loaded.distinct(column);
         loaded.table.select(column, &value);
         at.require(
@@ -155,10 +149,7 @@ fn from_file<'a>(at: At<'a>, path: &str, options: Options, landmarks: &[&str]) -
         Ok(table) => table,
         Err(fault) => return at.refuse(format!("{path}: {}", fault.message), fault.hint),
     };
-    let totals: Vec<String> = table.total_rows().iter().take(20).map(usize::to_string).collect();
-    if !totals.is_empty() {
-        at.warn(format!("{path}: a total is not data, so this row is left out: {}", totals.join(", ")), "");
-    }
+    table.notes.iter().for_each(|note| at.warn(format!("{path}: {note}"), ""));
     Some(Loaded { at, path: Some(path.to_owned()), table, found: Vec::new() })
 }
 
@@ -230,6 +221,22 @@ impl Loaded<'_> {
 
     pub fn find(&self, name: &str) -> Option<usize> {
         self.found.iter().find(|found| found.0 == name).map(|found| found.1)
+    }
+
+    /// An optional column that names things.
+    pub fn names(&self, name: &str) -> Option<Option<usize>> {
+        self.find(name).map_or(Some(None), |column| self.accept(self.table.check_names(column)).map(|()| Some(column)))
+    }
+
+    /// Warns if an optional column is absent while a heading that is not read has one of the `clues` in it.
+    pub fn suspect(&self, name: &str, clues: &[&str]) {
+        let is_like = |(column, heading): &(usize, &str)| {
+            self.found.iter().all(|found| found.1 != *column) && clues.iter().any(|clue| heading_key(heading).contains(clue))
+        };
+        if let Some((_, heading)) = self.table.headings().find(is_like).filter(|_| self.find(name).is_none()) {
+            let hint = format!("if it is, write columns = {{ {name} = {} }}", crate::quote(heading));
+            self.at.warn(format!("its column `{heading}` is not read, and may be its `{name}`"), hint);
+        }
     }
 
     /// A column that must be there.

@@ -46,6 +46,12 @@ fn is_same(old: &Json, new: &Json) -> bool {
     }
 }
 
+/// Git may check a text file out with other line endings than it stores.
+fn has_same_lines(old: &[u8], new: &[u8]) -> bool {
+    let is_kept = |byte: &&u8| **byte != b'\r';
+    old == new || (!old.contains(&0) && old.iter().filter(is_kept).eq(new.iter().filter(is_kept)))
+}
+
 fn compare(key: Key, old: Option<&Json>, new: Option<&Json>, edits: &mut Vec<Edit>) {
     // A section that is absent is an empty one.
     let empty = serde_json::Map::new();
@@ -96,7 +102,7 @@ impl Document {
             self.files.iter().all(|file| file.source.name() != shown)
         };
         let others = newer.inputs();
-        let differs = |own: &Input| others.iter().any(|other| other.path == own.path && other.bytes != own.bytes);
+        let differs = |own: &Input| others.iter().any(|other| other.path == own.path && !has_same_lines(&other.bytes, &own.bytes));
         edits.extend(self.inputs().into_iter().filter(is_data).filter(differs).map(|input| Edit::Data(input.path)));
         edits
     }
