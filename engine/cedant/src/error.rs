@@ -28,6 +28,11 @@ impl Error {
         Self(Cause::Usage(message.into()))
     }
 
+    /// Bad input, with a last line that says how it applies to one command.
+    pub(crate) fn with_note(self, note: &str) -> Self {
+        if self.is_bad_input() { Self::usage(format!("\n{self}\n\n{note}")) } else { self }
+    }
+
     pub(crate) fn system(doing: impl Into<String>, error: io::Error) -> Self {
         Self(Cause::System(doing.into(), error))
     }

@@ -8,7 +8,16 @@ use crate::Error;
 /// The error for a figure that is named at `key` and was not computed.
 pub(crate) fn no_such_figure(document: &Document, key: &Key, figure: &str, figures: &Figures) -> Error {
     let hint = suggest(figure, figures.all.iter().map(|figure| figure.key.as_str()));
-    let hint = if hint.starts_with("did") { hint } else { "summary.toml lists the figures".to_owned() };
+    let has_others =
+        |stem: &str| figures.all.iter().any(|other| other.key.rsplit_once('_').is_some_and(|own| own.0 == stem));
+    let hint = match figure.rsplit_once('_').filter(|(stem, period)| period.parse::<u32>().is_ok() && has_others(stem))
+    {
+        Some((stem, period)) if ["var", "low", "oep"].iter().any(|kind| stem.ends_with(kind)) => {
+            format!("list {period} in simulation.return_periods, and run at least that many years")
+        }
+        _ if hint.starts_with("did") => hint,
+        _ => "summary.toml lists the figures".to_owned(),
+    };
     document
         .refuse(key, format!("there is no figure `{figure}`, or it is left out because it does not exist"), hint)
         .into()

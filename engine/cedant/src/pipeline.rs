@@ -107,7 +107,7 @@ pub(crate) fn run_into(
     let prepared = prepare(written, progress)?;
     let mut folder = Folder::open(path)?;
     let watcher = Watcher { progress, years: None, shards };
-    let results = if extras.tables {
+    let mut results = if extras.tables {
         folder.stream("years.parquet", |sink| {
             let file = Mutex::new(ParquetFile::new(sink));
             let store = |rows: &RowGroup| file.lock().unwrap_or_else(PoisonError::into_inner).push(rows);
@@ -118,6 +118,12 @@ pub(crate) fn run_into(
     } else {
         compute(written, prepared, &watcher)?
     };
+    for winner in results.winners.iter().filter(|winner| extras.tables && winner.to_toml(written, path).is_none()) {
+        results.figures.warn(
+            "",
+            format!("{} is not written, because the scenario that it would extend is not on the disk", winner.file),
+        );
+    }
     let Results { title, scenario, figures, winners, breaches } = &results;
     if extras.tables {
         folder.parquet("figures.parquet", |file| tables::write_figures(file, figures))?;

@@ -44,7 +44,12 @@ pub(crate) fn settle(
         // The error is itself noisy, so aim a little past it, and do not leap on the word of a short run.
         let growth = (1.1 * (share / wanted.within) * (share / wanted.within)).min(30.0);
         let next = ((years as f64 * growth) as usize).max(years + 1).next_multiple_of(scenario.simulation.block);
-        settled.assign("simulation.precision", &simulation.child("years"), &next.min(wanted.most_years).to_string())?;
+        settled.assign(
+            "simulation.precision",
+            "".as_ref(),
+            &simulation.child("years"),
+            &next.min(wanted.most_years).to_string(),
+        )?;
         scenario = settled.check()?;
     }
 }

@@ -6,7 +6,7 @@ use libm::{exp, lgamma, log, log1p};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
 use crate::likelihood::{errors, maximise};
-use crate::{Fitted, NoFit, Parameter, inline_table};
+use crate::{Fitted, NoFit, Parameter};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Frequency {
@@ -72,11 +72,15 @@ impl Frequency {
                 let size = exp(peak.inside().ok_or("its likelihood has no maximum, so the fit does not converge")?);
                 mean = mean_for(size);
                 let variance = mean + mean * mean / size;
-                let [a, b] = errors(
-                    |mean, variance| likelihood(mean, mean * mean / (variance - mean)),
-                    [mean, variance],
-                    [10.0 * (variance - mean).min(mean), 10.0 * (variance - mean)],
-                );
+                let [a, b] = if size < 20.0 * mean {
+                    let step = 10.0 * (variance - mean);
+                    let by_moments = |mean: f64, variance: f64| likelihood(mean, mean * mean / (variance - mean));
+                    errors(by_moments, [mean, variance], [step.min(10.0 * mean), step])
+                } else {
+                    // So near a Poisson the curvature is lost in rounding, and the Poisson's own information serves.
+                    let (of_mean, squares) = (variance / exposure, total(&|year| year.exposure * year.exposure));
+                    [of_mean, of_mean + 2.0 * variance * variance / squares].map(|variance| Some(variance.sqrt()))
+                };
                 (
                     size,
                     vec![parameter("mean", mean, a), parameter("variance", variance, b)],
@@ -104,7 +108,7 @@ impl Frequency {
         let log_likelihood = likelihood(mean, size);
         Ok(Fitted {
             name: self.name(),
-            toml: inline_table(self.name(), &parameters, ""),
+
             log_likelihood,
             aic: 2.0 * (parameters.len() as f64 - log_likelihood),
             tests: chi_square(years, parameters.len(), |n| {

@@ -28,22 +28,10 @@ pub struct Fitted<L> {
     /// Statistics of the goodness of fit, by name.
     pub tests: Vec<(&'static str, f64)>,
     pub law: L,
-    /// The law as a scenario writes it.
-    pub toml: String,
 }
 
 /// Why there is no fit.
 pub type NoFit = String;
-
-/// Seven digits, in a form that TOML reads.
-pub(crate) fn written(value: f64) -> String {
-    format!("{:?}", format!("{value:.6e}").parse().unwrap_or(value)).trim_end_matches(".0").to_owned()
-}
-
-pub(crate) fn inline_table(name: &str, parameters: &[Parameter], rest: &str) -> String {
-    let keys: String = parameters.iter().map(|own| format!(", {} = {}", own.name, written(own.value))).collect();
-    format!("{{ dist = \"{name}\"{keys}{rest} }}")
-}
 
 #[cfg(test)]
 #[track_caller]

@@ -12,7 +12,7 @@ use libm::{exp, expm1, lgamma, log, pow};
 use rayon::prelude::*;
 
 use crate::likelihood::{errors, maximise};
-use crate::{Fitted, NoFit, Parameter, inline_table, written};
+use crate::{Fitted, NoFit, Parameter};
 
 const RESAMPLES: u32 = 199;
 /// A resample is no larger than this. The statistic times the root of the size has settled long before.
@@ -249,18 +249,15 @@ impl Severity {
             .map(|i| Parameter { name: self.names()[i], value: values[i], error: [error_a, error_b][i] })
             .collect();
         let log_likelihood = total(a, b) - sample.count * log(sample.unit);
+        if !log_likelihood.is_finite() {
+            return Err("its fit ends below the largest claim".into());
+        }
         let free = if self == Self::Pareto && threshold > 0.0 { 1.0 } else { 2.0 };
         let observed = self.distance(&sample, [a, b]);
         let tests =
             [("ks", observed), ("ks_p_value", observed.and_then(|observed| self.p_value(&sample, [a, b], observed)))];
-        let bound = match self {
-            _ if threshold == 0.0 || self == Self::Pareto => String::new(),
-            Self::Gpd | Self::GpdByMoments => format!(", threshold = {}", written(threshold)),
-            _ => format!(", truncate_below = {}", written(threshold)),
-        };
         Ok(Fitted {
             name: self.name(),
-            toml: inline_table(self.name(), &parameters, &bound),
             parameters,
             log_likelihood,
             aic: 2.0 * (free - log_likelihood),

@@ -124,6 +124,11 @@ impl Count {
         self.variance
     }
 
+    /// The size of its table.
+    pub fn rows(&self) -> usize {
+        self.values.len()
+    }
+
     /// Whether it falls short of its mean no more readily than a normal would. A list of counts may not.
     pub fn has_thin_lower_tail(&self) -> bool {
         matches!(self.shape, Shape::Panjer { .. }) || self.variance == 0.0

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use cedant_value::Figures;
 
 use crate::columns::align;
-use crate::headline::is_rate;
+use crate::lookup::is_rate;
 use crate::number::{brief, grouped, round, to_digits};
 use crate::{Entry, Summary};
 
@@ -152,13 +152,13 @@ impl Change {
     pub(crate) fn cells(&self) -> Vec<String> {
         let value = |value: Option<f64>| value.map_or("none".to_owned(), |value| brief(to_digits(value, 7)));
         let (mut difference, mut relative) = (String::new(), String::new());
-        if let (Some(old), Some(_)) = (self.old, self.new) {
+        if self.old.and(self.new).is_some() {
             difference = signed(self.difference, self.error);
-            if old != 0.0 {
+            if self.old != Some(0.0) && self.base != 0.0 {
                 relative = format!(
                     "{}{}%",
                     if self.difference > 0.0 { "+" } else { "" },
-                    grouped(to_digits(100.0 * self.difference / old.abs(), 2), ',')
+                    grouped(to_digits(100.0 * self.difference / self.base.abs(), 2), ',')
                 );
             }
         }

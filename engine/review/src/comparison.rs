@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use crate::change::signed;
 use crate::chart::{Bar, Chart};
 use crate::columns::clipped;
-use crate::headline::Rows;
+use crate::lookup::Rows;
 use crate::number::rounded;
 use crate::page::{Page, Section};
 use crate::{Change, Changes};

@@ -1,46 +1,15 @@
-//! The figures that a run prints: gross beside each programme, and then each programme's treaties.
-
-use std::collections::HashMap;
+//! The tables that a run prints, which the report shows too.
 
 use cedant_scenario::Scenario;
-use cedant_value::{Figure, Figures};
+use cedant_value::Figures;
 
 use crate::columns::{align, plain};
-use crate::number::{as_percent, grouped, with_error};
+use crate::lookup::{Lookup, Rows};
+use crate::number::grouped;
 use crate::studies;
 
 /// Programmes beyond this many go in another table, so that lines stay short.
 const SIDE_BY_SIDE: usize = 4;
-
-/// Figures by key.
-pub(crate) struct Lookup<'a>(HashMap<&'a str, &'a Figure>, &'a Figures);
-
-impl<'a> Lookup<'a> {
-    pub fn new(figures: &'a Figures) -> Self {
-        Self(figures.all.iter().map(|figure| (figure.key.as_str(), figure)).collect(), figures)
-    }
-
-    /// The rest of each key that has this start, in order.
-    pub fn under(&self, start: &str) -> impl Iterator<Item = &'a str> {
-        self.1.all.iter().filter_map(move |figure| figure.key.strip_prefix(start))
-    }
-
-    pub fn get(&self, key: &str) -> Option<&'a Figure> {
-        self.0.get(key).copied()
-    }
-
-    /// The figure with its error, as a percentage if it is a rate. Empty if there is none.
-    pub fn text(&self, key: &str) -> String {
-        self.get(key).map_or(String::new(), if is_rate(key) { as_percent } else { with_error })
-    }
-}
-
-pub(crate) fn is_rate(key: &str) -> bool {
-    ["probability", "_rate", ".rate", "_on_line", ".ratio"].iter().any(|ending| key.ends_with(ending))
-}
-
-/// A heading and rows of text.
-pub(crate) type Rows = Vec<Vec<String>>;
 
 /// The return period that headlines use: 200 years, or the longest one short of it.
 pub(crate) fn main_period(scenario: &Scenario) -> u32 {
@@ -142,11 +111,12 @@ pub(crate) fn ranking(scenario: &Scenario, figures: &Lookup) -> Rows {
 }
 
 pub(crate) fn treaties(programme: &cedant_scenario::Programme, figures: &Lookup) -> Rows {
-    const COLUMNS: [(&str, &str); 8] = [
+    const COLUMNS: [(&str, &str); 9] = [
         ("ceded", "ceded.mean"),
         ("exact", "exact.mean"),
         ("burning cost", "burning_cost.mean"),
         ("premium", "premium"),
+        ("on line", "rate_on_line"),
         ("reinstatements", "reinstatement_premium"),
         ("commission", "commission"),
         ("attaches", "attachment_probability"),
@@ -155,13 +125,17 @@ pub(crate) fn treaties(programme: &cedant_scenario::Programme, figures: &Lookup)
     let row = |treaty: &cedant_scenario::Treaty| {
         let text = |name: &str| figures.text(&format!("programmes.{}.treaties.{}.{name}", programme.name, treaty.name));
         let cells = COLUMNS.iter().map(|(_, name)| {
-            if *name == "reinstatement_premium" && treaty.reinstatements.is_none() { String::new() } else { text(name) }
+            let applies = treaty.placed > 0.0 && (*name != "reinstatement_premium" || treaty.reinstatements.is_some());
+            if applies { text(name) } else { String::new() }
         });
-        [treaty.name.clone()].into_iter().chain(cells).collect()
+        [format!("{}{}", treaty.name, if treaty.placed > 0.0 { "" } else { " (not placed)" })]
+            .into_iter()
+            .chain(cells)
+            .collect()
     };
     let heading =
         [programme.name.as_str()].into_iter().chain(COLUMNS.map(|column| column.0)).map(str::to_owned).collect();
-    [heading].into_iter().chain(programme.treaties.iter().map(row)).collect()
+    [heading].into_iter().chain(programme.order.iter().map(|index| row(&programme.treaties[*index]))).collect()
 }
 
 /// What the figures rest on, in one line.

@@ -8,6 +8,7 @@ mod comparison;
 mod fits;
 mod headline;
 mod json;
+mod lookup;
 mod number;
 mod page;
 mod report;

@@ -64,7 +64,7 @@ pub(crate) fn with_error(figure: &Figure) -> String {
     let (value, error) = shown(figure);
     let value = to_digits(value, 5);
     match error.filter(|error| *error > 0.0) {
-        Some(error) if (1e6..1e15).contains(&value.abs()) => {
+        Some(error) if (1e6..1e15).contains(&value.abs()) && error >= 100.0 => {
             format!("{} ± {}m", brief(value), grouped(to_digits(error / 1e6, 2), ','))
         }
         Some(error) => format!("{} ± {}", brief(value), brief(error)),

@@ -1,4 +1,4 @@
-//! A document of tables and charts, as text, Markdown or HTML. Users' words are escaped here and nowhere else.
+//! A document of tables and charts, as text, Markdown or HTML. Users' words are escaped here for HTML and Markdown.
 
 use minijinja::Environment;
 use minijinja::value::Serde;
@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::chart::Chart;
 use crate::columns::{align, plain};
-use crate::headline::Rows;
+use crate::lookup::Rows;
 
 #[derive(Default, Serialize)]
 pub struct Page {

@@ -3,8 +3,9 @@
 use std::fmt::Write;
 
 use cedant_scenario::{Key, Scenario};
-use cedant_value::Figures;
-use toml::{Table, Value};
+use cedant_value::{Figures, topic};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
 
 use crate::number::{grouped, shown};
 
@@ -63,48 +64,59 @@ impl Summary {
     }
 
     pub fn parse(text: &str) -> Result<Self, String> {
-        let table: Table = text.parse().map_err(|error: toml::de::Error| {
+        let table = DeTable::parse(text).map_err(|error| {
             let line =
                 1 + text.bytes().take(error.span().map_or(0, |span| span.start)).filter(|byte| *byte == b'\n').count();
             format!("line {line}: {}", error.message())
         })?;
         let mut summary = Self::default();
-        table.iter().try_for_each(|(name, value)| summary.read(name.clone(), value))?;
+        table.get_ref().iter().try_for_each(|(name, value)| summary.read(text, name.to_string(), value))?;
         Ok(summary)
     }
 
-    fn read(&mut self, key: String, value: &Value) -> Result<(), String> {
-        let number = |value: &Value| {
-            value.as_float().or(value.as_integer().map(|whole| whole as f64)).filter(|number| number.is_finite())
+    /// Only a table in braces is a value with its error. A dotted key may end in `value` too, if a user's name does.
+    fn read(&mut self, text: &str, key: String, value: &Spanned<DeValue>) -> Result<(), String> {
+        let number = |value: &Spanned<DeValue>| {
+            let number = match value.get_ref() {
+                DeValue::Float(real) => real.as_str().parse().ok(),
+                DeValue::Integer(whole) => {
+                    i64::from_str_radix(whole.as_str(), whole.radix()).ok().map(|whole| whole as f64)
+                }
+                _ => None,
+            };
+            number.filter(|number| number.is_finite())
         };
-        match (number(value), value.as_table()) {
+        match (number(value), value.get_ref()) {
             (Some(value), _) => self.entries.push(Entry { key, value, error: None, is_simulated: false }),
-            (_, Some(table)) => match table
-                .get("value")
-                .and_then(number)
-                .filter(|_| table.keys().all(|name| name == "value" || name == "error"))
-            {
-                Some(value) => self.entries.push(Entry {
-                    key,
-                    value,
-                    error: table.get("error").and_then(number),
-                    is_simulated: true,
-                }),
-                None => table.iter().try_for_each(|(name, value)| self.read(format!("{key}.{name}"), value))?,
-            },
+            (_, DeValue::Table(table)) => {
+                let part = |wanted: &str| {
+                    table.iter().find(|(name, _)| name.get_ref() == wanted).and_then(|(_, part)| number(part))
+                };
+                let is_pair = (text[value.span()].starts_with('{') || part("error").is_some())
+                    && table.keys().all(|name| ["value", "error"].contains(&&**name.get_ref()));
+                match part("value").filter(|_| is_pair) {
+                    Some(value) => self.entries.push(Entry { key, value, error: part("error"), is_simulated: true }),
+                    None => {
+                        table.iter().try_for_each(|(name, value)| self.read(text, format!("{key}.{name}"), value))?
+                    }
+                }
+            }
             _ => return Err(format!("`{key}` is not a figure")),
         }
         Ok(())
     }
 }
 
-/// The line, peril, programme or treaty that a figure is about. A blank line parts one from the next.
-fn topic(key: &str) -> &str {
-    let parts: Vec<&str> = key.splitn(5, '.').collect();
-    let depth = match parts.as_slice() {
-        ["gross", ..] => 1,
-        ["programmes", _, "treaties", ..] => 4,
-        _ => 2,
-    };
-    &key[..parts.iter().take(depth).map(|part| part.len() + 1).sum::<usize>() - 1]
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_may_be_value() {
+        let summary =
+            Summary::parse("a.kendall.b.value = 0.5\nc = { value = -1_200, error = 3.5 }\nd = { value = 2e30 }")
+                .unwrap();
+        let read: Vec<_> = summary.entries.iter().map(|entry| (entry.key.as_str(), entry.value, entry.error)).collect();
+        assert_eq!(read, [("a.kendall.b.value", 0.5, None), ("c", -1200.0, Some(3.5)), ("d", 2e30, None)]);
+    }
 }

@@ -34,14 +34,21 @@ impl Diagnostic {
     }
 
     /// The file and the line, from 1.
-    pub fn location(&self) -> Option<(&str, usize)> {
+    pub(crate) fn location(&self) -> Option<(&str, usize)> {
         let Place { source, span } = self.place.as_ref()?;
-        Some((source.name(), 1 + source.inner().bytes().take(span.start).filter(|byte| *byte == b'\n').count()))
+        let before = source.inner().as_bytes().get(..span.start)?;
+        Some((source.name(), 1 + before.iter().filter(|byte| **byte == b'\n').count()))
     }
 
-    /// The place, unless its line is too long to show.
+    /// The place, unless its line or a neighbour is too long to show.
     fn snippet(&self) -> Option<&Place> {
-        self.place.as_ref().filter(|place| place.source.inner().lines().all(|line| line.len() < 2000))
+        let is_short = |line: &str| line.len() < 2000;
+        self.place.as_ref().filter(|place| {
+            let parts = place.source.inner().split_at_checked(place.span.start);
+            parts.is_some_and(|(before, after)| {
+                before.rsplit('\n').take(2).chain(after.split('\n').take(2)).all(is_short)
+            })
+        })
     }
 }
 
@@ -109,10 +116,28 @@ impl fmt::Display for Diagnostics {
 
 impl std::error::Error for Diagnostics {}
 
+/// Other words of the trade, each with ours.
+const SYNONYMS: [(&[&str], &str); 11] = [
+    (&["attachment", "deductible", "priority", "excess"], "retention"),
+    (&["aad"], "aggregate_deductible"),
+    (&["aal"], "aggregate_limit"),
+    (&["share", "order"], "placed"),
+    (&["rol"], "rate_on_line"),
+    (&["expenses"], "after"),
+    (&["xl", "xol"], "excess_of_loss"),
+    (&["tau"], "kendall"),
+    (&["rho"], "spearman"),
+    (&["t"], "student"),
+    (&["normal"], "gaussian"),
+];
+
 /// A hint for a word that is none of the `known` ones: the likeliest of them, or else the list.
 pub fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     let lower: String = word.to_lowercase().chars().take(200).collect();
+    if let Some((_, ours)) = SYNONYMS.iter().find(|(theirs, ours)| theirs.contains(&&*lower) && known.contains(ours)) {
+        return format!("did you mean `{ours}`?");
+    }
     let likeness = |other: &&str| strsim::normalized_damerau_levenshtein(&lower, &other.to_lowercase());
     match known.iter().copied().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
         None => "there are none to choose from".to_owned(),

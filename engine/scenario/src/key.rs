@@ -7,7 +7,7 @@ use std::fmt::Write;
 pub struct Key(pub Vec<String>);
 
 impl Key {
-    /// Splits at dots outside quotation marks. Names hold no dots, so quoting is optional.
+    /// Splits at every dot, since names hold none. A part may be quoted.
     pub fn parse(text: &str) -> Option<Self> {
         let unquoted = |part: &str| {
             let part = part.trim();

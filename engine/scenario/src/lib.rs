@@ -20,5 +20,5 @@ pub use files::{Disk, Files, Input, Memory, tidy};
 pub use format::parse_number;
 pub use key::{Key, quote};
 pub use model::*;
-pub use regime::{Parameters, RATINGS};
+pub use regime::{Formula, NpCredit, Parameters, RATINGS, Rulebook};
 pub use schema::schema_text;

@@ -1,11 +1,87 @@
-//! Regulatory parameters, which are data: one file for each regime under `regimes/`.
+//! What sets each regime apart: a rulebook here, and a file of parameters under `regimes/`.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use toml::{Table, Value};
 
+use crate::format::Regime;
+
 pub const RATINGS: [&str; 7] = ["AAA", "AA", "A", "BBB", "BB", "B", "CCC"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Formula {
+    /// Three deviations, and then operational risk, the MCR and the risk margin.
+    Directive,
+    /// A lognormal's quantile, up to the BSCR. A reinsurer also owes the year's expected recoveries.
+    ImpactStudy,
+    FixedMargin,
+    Internal,
+}
+
+/// How non-proportional cover lowers the deviation of premium risk.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum NpCredit {
+    None,
+    /// By what the layers do to a lognormal claim.
+    ByClaim,
+    /// By the segment's factor, with or without cover.
+    Always,
+    WithCover,
+}
+
+/// The choices of a regime that are not numbers.
+#[derive(Clone, Copy, Debug)]
+pub struct Rulebook {
+    pub formula: Formula,
+    pub np_credit: NpCredit,
+    /// Default is charged by Vasicek's formula, with nothing for receivables.
+    pub by_vasicek: bool,
+    /// The sources disagree on the collateral of an encumbered reinsurer.
+    pub doubts_encumbrance: bool,
+    /// The keys of a view that apply, beside its parameters and the given modules.
+    pub(crate) keys: &'static [&'static str],
+    pub(crate) parameters: fn() -> Parameters,
+}
+
+impl Regime {
+    pub(crate) fn rulebook(self) -> Rulebook {
+        let plain = |formula, np_credit, keys, parameters| Rulebook {
+            formula,
+            np_credit,
+            by_vasicek: false,
+            doubts_encumbrance: false,
+            keys,
+            parameters,
+        };
+        const DIRECTIVE: &[&str] = &["catastrophe", "undertaking_specific", "loss_absorbency", "adverse_development"];
+        match self {
+            Self::Solvency2 => Rulebook {
+                doubts_encumbrance: true,
+                ..plain(Formula::Directive, NpCredit::Always, &DIRECTIVE[..3], Parameters::solvency2)
+            },
+            Self::Solvency2027 => plain(Formula::Directive, NpCredit::WithCover, DIRECTIVE, || {
+                Parameters::solvency2().with(include_str!("../regimes/solvency2_2027.toml"))
+            }),
+            Self::Qis5 => plain(Formula::ImpactStudy, NpCredit::ByClaim, &["catastrophe"], || {
+                QIS4.clone().with(include_str!("../regimes/qis5.toml"))
+            }),
+            Self::Qis4 => Rulebook {
+                by_vasicek: true,
+                ..plain(Formula::ImpactStudy, NpCredit::None, &["catastrophe"], || QIS4.clone())
+            },
+            Self::FixedMargin => plain(Formula::FixedMargin, NpCredit::None, &[], || {
+                Parameters::default().with(include_str!("../regimes/fixed_margin.toml"))
+            }),
+            Self::Internal => plain(
+                Formula::Internal,
+                NpCredit::None,
+                &["measure", "return_period", "multiple"],
+                Parameters::internal,
+            ),
+        }
+    }
+}
 
 /// Values by dotted key. A correlation's key has its two names in alphabetical order.
 #[derive(Clone, Debug, Default)]
@@ -14,6 +90,7 @@ pub struct Parameters {
     /// Keys, or the starts of keys.
     unverified: Vec<String>,
     confirmed: Vec<String>,
+    given: Vec<String>,
 }
 
 fn is_under(key: &str, start: &str) -> bool {
@@ -41,24 +118,8 @@ impl Parameters {
         Self { unverified: vec!["catastrophe_factor".into()], confirmed: vec!["catastrophe_factor.fire".into()], ..own }
     }
 
-    pub(crate) fn solvency2_2027() -> Self {
-        Self::solvency2().with(include_str!("../regimes/solvency2_2027.toml"))
-    }
-
-    pub(crate) fn qis4() -> Self {
-        QIS4.clone()
-    }
-
-    pub(crate) fn qis5() -> Self {
-        Self::qis4().with(include_str!("../regimes/qis5.toml"))
-    }
-
-    pub(crate) fn fixed_margin() -> Self {
-        Self::default().with(include_str!("../regimes/fixed_margin.toml"))
-    }
-
     /// An internal model borrows only the matrix of modules.
-    pub(crate) fn internal() -> Self {
+    fn internal() -> Self {
         Self {
             values: QIS4
                 .values
@@ -136,13 +197,17 @@ impl Parameters {
 
     /// A value that the user gives is theirs to vouch for.
     pub(crate) fn set(&mut self, key: String, value: f64) {
-        self.confirmed.push(key.clone());
+        self.given.push(key.clone());
         self.values.insert(key, value);
+    }
+
+    pub(crate) fn is_given(&self, key: &str) -> bool {
+        self.given.iter().any(|given| given == key)
     }
 
     pub fn is_unverified(&self, key: &str) -> bool {
         self.unverified.iter().any(|start| is_under(key, start))
-            && !self.confirmed.iter().any(|start| is_under(key, start))
+            && !self.confirmed.iter().chain(&self.given).any(|start| is_under(key, start))
     }
 
     /// The one-year probability of default of an unrated insurer, by straight lines between the table's ratios.
@@ -162,8 +227,16 @@ mod tests {
     use crate::SEGMENTS;
 
     #[test]
+    fn segments_are_listed_in_the_order_of_their_type() {
+        for (index, name) in SEGMENTS.into_iter().enumerate() {
+            assert_eq!(serde_json::from_value::<crate::format::Segment>(name.into()).unwrap() as usize, index);
+        }
+    }
+
+    #[test]
     fn every_regime_is_whole_and_can_be_overridden() {
-        for regime in [Parameters::solvency2(), Parameters::solvency2_2027(), Parameters::qis4(), Parameters::qis5()] {
+        let of = |regime: Regime| (regime.rulebook().parameters)();
+        for regime in [Regime::Solvency2, Regime::Solvency2027, Regime::Qis4, Regime::Qis5].map(of) {
             assert!(regime.values.values().all(|value| value.is_finite()));
             for table in ["premium_sigma", "reserve_sigma", "catastrophe_factor"] {
                 assert!(SEGMENTS.iter().all(|segment| regime.get(&format!("{table}.{segment}")).is_some()));
@@ -173,8 +246,8 @@ mod tests {
             assert!(regime.keys().all(|key| crate::format::PARAMETERS.iter().any(|(name, ..)| is_under(key, name))));
         }
         assert!(
-            Parameters::qis4().is_unverified("reserve_sigma.fire")
-                && !Parameters::qis5().is_unverified("reserve_sigma.fire")
+            of(Regime::Qis4).is_unverified("reserve_sigma.fire")
+                && !of(Regime::Qis5).is_unverified("reserve_sigma.fire")
         );
         assert!(Parameters::migration().iter().all(|(p, row)| *p > 0.0 && row.len() == 7));
     }

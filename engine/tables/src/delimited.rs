@@ -23,7 +23,9 @@ pub(crate) fn read(bytes: &[u8], landmarks: &[&str]) -> Result<(Grid, u8), Fault
     let header_is_split = |separator: &u8| {
         let whole = split(&text, NONE, 100).ok().and_then(|grid| grid.header(landmarks));
         merit(*separator).zip(whole).is_some_and(|((known, cells), (_, (known_whole, _)))| {
-            cells > 1 && (known > 0 || known_whole == 0) && (known > 0 || first_line_has(&text, *separator) || (cells > 2 && starts_with_a_word(*separator)))
+            cells > 1
+                && (known > 0 || known_whole == 0)
+                && (known > 0 || first_line_has(&text, *separator) || (cells > 2 && starts_with_a_word(*separator)))
         })
     };
     let candidates = [b'|', b',', b'\t', b';'].into_iter().filter(header_is_split);

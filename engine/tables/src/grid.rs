@@ -29,7 +29,9 @@ impl<'a> Cell<'a> {
     /// What to do about it, if it is a spreadsheet's error or stands for a value that could not be read.
     pub fn remedy(self) -> Option<&'static str> {
         match self {
-            Self::UNCALCULATED => Some("its formula has no stored value; open the workbook in a spreadsheet program, and save it"),
+            Self::UNCALCULATED => {
+                Some("its formula has no stored value; open the workbook in a spreadsheet program, and save it")
+            }
             Self::UNSUPPORTED => Some("store the column as text, 64-bit floats or dates"),
             Self::ZONED => Some("store the column as dates"),
             Self::TIME | Self::FAR_DATE => Some("correct the cell, or its format"),

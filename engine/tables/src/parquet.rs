@@ -132,7 +132,9 @@ fn cells(array: &dyn Array) -> Vec<Cell<'_>> {
                 TimeUnit::Nanosecond => 1_000_000_000,
             };
             // The decoder gives the last tick for an INT96 time that is beyond it.
-            each(array, |ticks: i64| date(if ticks == i64::MAX { ticks } else { ticks.div_euclid(86_400 * per_second) }))
+            each(array, |ticks: i64| {
+                date(if ticks == i64::MAX { ticks } else { ticks.div_euclid(86_400 * per_second) })
+            })
         }
         // Local midnight on 1 January is in the year before by UTC, which is all that is stored.
         ArrowDataType::Timestamp(..) => Some(marked(Cell::ZONED)),

@@ -29,7 +29,8 @@ pub(crate) fn check_text(bytes: &[u8], separator: u8) -> Result<(), Fault> {
 
 /// From its first cell to its last, blanks included.
 pub(crate) fn check_sheet(cells: usize) -> Result<(), Fault> {
-    let message = format!("from its first cell to its last, the {cells} cells of a sheet pass the limit of 100 million");
+    let message =
+        format!("from its first cell to its last, the {cells} cells of a sheet pass the limit of 100 million");
     if cells > 100_000_000 { Err(Fault::new(message, "clear any stray cells far from the table")) } else { Ok(()) }
 }
 

@@ -70,7 +70,9 @@ impl Table {
             table.notes.push(format!("a {kind} is not data, so this row is left out: {}", numbers.join(", ")));
         }
         let hidden = table.grid.hidden_sheet.iter();
-        table.notes.extend(hidden.map(|name| format!("it is read from the hidden sheet `{name}`; `sheet` can name another")));
+        table
+            .notes
+            .extend(hidden.map(|name| format!("it is read from the hidden sheet `{name}`; `sheet` can name another")));
         Ok(table)
     }
 
@@ -138,7 +140,10 @@ impl Table {
         let content: String = self.cell(row, column).to_string().chars().take(60).collect();
         let content = if content.is_empty() { "a blank".to_owned() } else { format!("`{content}`") };
         let number = self.grid.number(self.rows[row]);
-        let message = format!("row {number}, column `{}`: {content} {problem}", self.headings.get(column).map_or("", String::as_str));
+        let message = format!(
+            "row {number}, column `{}`: {content} {problem}",
+            self.headings.get(column).map_or("", String::as_str)
+        );
         Fault { row: Some(number), ..Fault::new(message, self.cell(row, column).remedy().unwrap_or(hint)) }
     }
 

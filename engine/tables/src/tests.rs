@@ -90,7 +90,9 @@ fn totals_are_set_aside_and_listed() {
 
 #[test]
 fn footnotes_are_set_aside_only_if_they_stand_apart() {
-    for text in ["id,amount\nA,5\nB,6\nTotal,11\nSource: claims system\n", "id,amount\nA,5\nB,6\n\nIn euros\nNot audited\n"] {
+    for text in
+        ["id,amount\nA,5\nB,6\nTotal,11\nSource: claims system\n", "id,amount\nA,5\nB,6\n\nIn euros\nNot audited\n"]
+    {
         assert_eq!(amounts(text), Ok(vec![5.0, 6.0]), "{text}");
         assert!(table(text).unwrap().notes.iter().any(|note| note.starts_with("a footnote")));
     }

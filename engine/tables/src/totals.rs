@@ -116,7 +116,8 @@ pub(crate) fn before_footnotes(grid: &Grid, rows: &[usize]) -> usize {
     };
     let records = rows.len() - rows.iter().rev().take_while(is_note).count();
     let is_set_off = |pair: &[usize]| {
-        grid.filled(pair[0]).count() > 1 && (grid.number(pair[1]) > grid.number(pair[0]) + 1 || label(grid, pair[0]).is_some())
+        grid.filled(pair[0]).count() > 1
+            && (grid.number(pair[1]) > grid.number(pair[0]) + 1 || label(grid, pair[0]).is_some())
     };
     if records > 0 && rows.get(records - 1..=records).is_some_and(is_set_off) { records } else { rows.len() }
 }

@@ -18,7 +18,8 @@ pub(crate) fn read(bytes: &[u8], sheet: Option<&str>, landmarks: &[&str]) -> Res
     let sheets = workbook.sheets_metadata().to_vec();
     let hint = format!("set `sheet` to one of: {}", workbook.sheet_names().join(", "));
     let mut grids = Vec::new();
-    for own in sheets.iter().filter(|own| sheet.is_none_or(|sheet| sheet.trim().eq_ignore_ascii_case(own.name.trim()))) {
+    for own in sheets.iter().filter(|own| sheet.is_none_or(|sheet| sheet.trim().eq_ignore_ascii_case(own.name.trim())))
+    {
         let values = workbook.worksheet_range(&own.name).map_err(unreadable)?;
         let mut grid = grid(&values, &workbook.worksheet_formula(&own.name).unwrap_or_default())?;
         grid.hidden_sheet = (sheet.is_none() && own.visible != SheetVisible::Visible).then(|| own.name.clone());

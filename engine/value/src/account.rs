@@ -1,7 +1,7 @@
 //! Premiums and commissions year by year, once the treaties have their prices.
 
 use cedant_math::simd;
-use cedant_scenario::{Commission, Premium, Treaty};
+use cedant_scenario::{Commission, Premium, Programme, Treaty};
 use cedant_simulate::{Column, ColumnId, Plan, Span};
 
 use crate::Estimate;
@@ -25,7 +25,7 @@ pub(crate) fn flows(treaty: &Treaty, price: f64, ceded: f64, reinstated: f64) ->
 }
 
 /// Whether a treaty's premium or commission turns on the year's losses, other than through reinstatements.
-fn is_loss_sensitive(treaty: &Treaty) -> bool {
+pub(crate) fn is_loss_sensitive(treaty: &Treaty) -> bool {
     let is_flat = matches!(treaty.commission, Commission::Flat(_))
         && treaty.profit_commission.is_none()
         && treaty.no_claims_bonus == 0.0;
@@ -88,8 +88,7 @@ impl AccountColumns {
             let mut cost = std::mem::take(&mut span.columns[self.costs[index]]);
             cost.clone_from(&span.columns[own.net]);
             for (position, (treaty, ids)) in programme.treaties.iter().zip(&own.treaties).enumerate() {
-                // A price that does not exist makes the figures missing, but must not put NaN in a column.
-                let price = Some(prices[index][position].value).filter(|price| price.is_finite()).unwrap_or(0.0);
+                let price = usable(&prices[index][position]);
                 let Some(first) = self.flows[index][position] else {
                     ids.reinstated
                         .inspect(|rates| simd::add_scaled(&mut cost, &span.columns[*rates], treaty.placed * price));
@@ -128,8 +127,24 @@ pub(crate) struct Account {
 }
 
 /// The part of a treaty's premium less commission that is the same in every year, as placed.
-pub(crate) fn fixed_cost(treaty: &Treaty, price: &Estimate) -> Estimate {
-    price * (treaty.placed * (1.0 - if is_loss_sensitive(treaty) { 0.0 } else { treaty.commission.rate(0.0) }))
+fn fixed_cost(treaty: &Treaty, price: &Estimate) -> Estimate {
+    known(treaty, price)
+        * (treaty.placed * (1.0 - if is_loss_sensitive(treaty) { 0.0 } else { treaty.commission.rate(0.0) }))
+}
+
+/// The same for a whole programme.
+pub(crate) fn fixed_costs(programme: &Programme, prices: &[Estimate]) -> f64 {
+    programme.treaties.iter().zip(prices).map(|(treaty, price)| fixed_cost(treaty, price).value).sum()
+}
+
+/// A treaty that is not placed costs nothing, even if its figures for 100% do not exist.
+fn known(treaty: &Treaty, figure: &Estimate) -> Estimate {
+    if treaty.placed == 0.0 && !figure.exists() { 0.0.into() } else { figure.clone() }
+}
+
+/// A price that does not exist makes the figures missing, but must not put NaN in a column.
+pub(crate) fn usable(price: &Estimate) -> f64 {
+    if price.exists() { price.value } else { 0.0 }
 }
 
 impl Account {
@@ -141,6 +156,7 @@ impl Account {
         flows: Option<ColumnId>,
         later: &Readings,
     ) -> Self {
+        let price = &known(treaty, price);
         let [premium, reinstatement_premium, commission, slope] = match flows {
             None => [price.clone(), price * reinstated, price * treaty.commission.rate(0.0), 0.0.into()],
             Some(first) => {
@@ -154,8 +170,8 @@ impl Account {
         };
         let placed = treaty.placed;
         Self {
-            ceded: &ceded.mean * placed,
-            premium: premium * placed,
+            ceded: known(treaty, &ceded.mean) * placed,
+            premium: known(treaty, &premium) * placed,
             reinstatement_premium: reinstatement_premium * placed,
             commission: commission * placed,
             fixed_cost: fixed_cost(treaty, price) + price.centred() * (placed * (reinstated.value - slope.value)),

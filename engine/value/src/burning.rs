@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::convert::Infallible;
 
 use cedant_math::stats::{Largest, Moments};
-use cedant_scenario::{Basis, Past, Premium, Principle, Rule, Scenario, Treaty};
+use cedant_scenario::{Basis, Past, Premium, Principle, Rule, Scenario, Treaty, TreatyKind};
 use cedant_simulate::{Listing, Plan, Simulator, Span, TreatyColumns};
 
 use crate::Figures;
@@ -52,22 +52,25 @@ impl Burner<'_> {
         &self.scenario.programmes[self.index].treaties[self.position]
     }
 
-    /// A past year's subject premium, from the lines' indexed premiums or else their exposures.
+    /// A past year's subject premium, from the lines' indexed premiums or else their exposures. A line with neither
+    /// is taken to have been as it is today.
     fn premium(&self, year: i32) -> Option<f64> {
-        let (treaties, book) = (&self.scenario.programmes[self.index].treaties, &self.scenario.book);
-        let of_line = |line: &usize| {
-            let Some(history) = book.lines[*line].history.map(|history| &self.scenario.studies.histories[history])
-            else {
-                return Some(0.0);
-            };
-            let (row, left) = (
-                (year - history.years.start) as usize,
-                1.0 - self.treaty().inuring.iter().map(|other| treaties[*other].premium_shares[*line]).sum::<f64>(),
-            );
-            let by_exposure = history.exposures.as_ref().map(|exposures| exposures[row] * book.lines[*line].premium);
-            Some(left * history.premiums.as_ref().map(|premiums| premiums[row]).or(by_exposure)?)
-        };
-        self.treaty().lines.iter().map(of_line).sum::<Option<f64>>().filter(|premium| *premium > 0.0)
+        let (treaty, treaties) = (self.treaty(), &self.scenario.programmes[self.index].treaties);
+        let (mut then, mut today, mut by_premium, mut by_exposure) = (0.0, 0.0, false, false);
+        for &index in &treaty.lines {
+            let line = &self.scenario.book.lines[index];
+            let Some(history) = line.history.map(|history| &self.scenario.studies.histories[history]) else { continue };
+            let row = (year - history.years.start) as usize;
+            let left = 1.0 - treaty.inuring.iter().map(|other| treaties[*other].premium_shares[index]).sum::<f64>();
+            let exposure = history.exposures.as_ref().map_or(1.0, |exposures| exposures[row]);
+            then += left * history.premiums.as_ref().map_or(exposure * line.premium, |premiums| premiums[row]);
+            today += left * line.premium;
+            by_premium |= history.premiums.is_some();
+            by_exposure |= history.exposures.is_some();
+        }
+        // Exposures say how the business has grown, whatever premium the treaty states for it.
+        let stated = if by_premium { 1.0 } else { treaty.subject_premium / today };
+        Some(then * stated).filter(|premium| *premium > 0.0 && (by_premium || by_exposure))
     }
 
     /// Without premiums, the mean of the lines' exposures. Without those, every year is like this one.
@@ -145,7 +148,10 @@ impl Burner<'_> {
             moments.sd(),
             quantile,
             distorted,
-            mean_of(columns.reaching),
+            match treaty.kind {
+                TreatyKind::StopLoss => years.iter().filter(|(_, ceded, _)| *ceded > 0.0).count() as f64 / count,
+                _ => mean_of(columns.reaching),
+            },
             mean_of(columns.reinstated),
         ]
         .map(Into::into);

@@ -2,7 +2,7 @@
 
 use cedant_scenario::{Curve, Reinsurer, Scenario, outstanding};
 
-use crate::capital::Position;
+use crate::outcome::Position;
 use crate::{Estimate, Figures};
 
 /// Curves are shown for at least this many years.
@@ -91,6 +91,10 @@ pub(crate) fn add_programme(position: Position, figures: &mut Figures) -> Estima
             before(year)
                 + owing.iter().map(|(_, ceded, payments)| ceded * outstanding(payments, year)).sum::<Estimate>()
         };
+        if reinsurer.collateral > 0.0 && owing.iter().any(|(_, ceded, _)| ceded.spread() > 0.0) {
+            let warning = "an amount of collateral is set against the mean recovery and not each year's, which understates the loss; `[default]` simulates it";
+            figures.warn(&format!("{key}.default_adjustment"), warning);
+        }
         adjustment = adjustment + (over_run_off(reinsurer, years, after) - over_run_off(reinsurer, years, before));
         let loss_rate = loss_given_default(reinsurer, owing.iter().map(|(_, ceded, _)| ceded.value).sum());
         for (place, ceded, payments) in &owing {

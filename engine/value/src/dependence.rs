@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::figure::Sample;
 use crate::gauge::Requests;
-use crate::passes::Outcome;
+use crate::outcome::Outcome;
 use crate::{Estimate, Figures};
 
 /// Rank correlations are measured on this many years.
@@ -46,7 +46,7 @@ pub(crate) fn add(outcome: &Outcome, figures: &mut Figures) {
             let key = format!("{key}.kendall.{}.{}", a.name, b.name);
             match tau {
                 Some((tau, error)) => figures.add(key, Estimate::with_error(tau, error)),
-                None => figures.warn(&key, "left out, because a member's total never varies"),
+                None => figures.warn(&key, "left out, because a member's total never varies or the years are too few"),
             }
         }
 

@@ -37,7 +37,7 @@ impl Estimate {
     }
 
     /// A value whose error is known, and is taken to be independent of all others.
-    pub fn with_error(value: f64, error: f64) -> Self {
+    pub(crate) fn with_error(value: f64, error: f64) -> Self {
         let mut signs = [0.0; BATCHES];
         cedant_math::stream::Stream::new(value.to_bits(), &["noise"]).fill(0, &mut signs);
         Self::simulated(value, error, signs.map(|sign| (error / (BATCHES as f64).sqrt()).copysign(sign - 0.5)))
@@ -55,6 +55,11 @@ impl Estimate {
         } else {
             Self { unbounded: self.unbounded || tail_index <= 2.0 * order, ..self }
         }
+    }
+
+    /// The same, where the sample can say nothing of its error.
+    pub(crate) fn without_error(self) -> Self {
+        Self { unbounded: true, ..self }
     }
 
     pub fn exists(&self) -> bool {
@@ -100,8 +105,14 @@ impl Estimate {
         Self { value, error, noise: Some(Arc::new(noise)), unbounded: (a.unbounded || b.unbounded) && !cancelled }
     }
 
+    /// The difference, or zero if that is no more than rounding.
+    pub(crate) fn gap_from(&self, other: &Self) -> Self {
+        let gap = self - other;
+        if gap.value.abs() <= 1e-12 * self.value.abs() { gap.through(0.0, 0.0) } else { gap }
+    }
+
     /// Its noise alone, about zero.
-    pub fn centred(&self) -> Self {
+    pub(crate) fn centred(&self) -> Self {
         self.through(self.value * 0.0, 1.0)
     }
 
@@ -110,7 +121,7 @@ impl Estimate {
         self.through(root, if root > 0.0 { 0.5 / root } else { 0.0 })
     }
 
-    pub fn square(&self) -> Self {
+    pub(crate) fn square(&self) -> Self {
         self.through(self.value * self.value, 2.0 * self.value)
     }
 

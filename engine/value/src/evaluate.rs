@@ -5,10 +5,10 @@ use std::io;
 use cedant_scenario::Scenario;
 use cedant_simulate::{Plan, Simulator, Stock};
 
-use crate::capital::{self, Position};
 use crate::exact::{self, Exact};
-use crate::passes::{Observer, Outcome, Unobserved, read_years};
-use crate::{Estimate, Figures, credit, dependence, life, losses, studies, treaties, worth};
+use crate::outcome::{Outcome, Position};
+use crate::passes::{Observer, Unobserved, read_years};
+use crate::{Estimate, Figures, capital, credit, dependence, life, losses, studies, treaties, worth};
 
 /// Simulates the scenario and computes its figures. Only the observer can make it fail.
 pub fn evaluate(scenario: &Scenario, observer: &dyn Observer) -> io::Result<Figures> {

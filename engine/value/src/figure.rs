@@ -57,8 +57,18 @@ impl Figures {
         }
     }
 
+    /// Adds a parameter that was fitted to data.
+    pub(crate) fn add_fitted(&mut self, key: String, value: f64, digits: u8, sampling_error: Option<f64>) {
+        self.all.extend(value.is_finite().then(|| Figure {
+            key,
+            estimate: (value + 0.0).into(),
+            digits,
+            sampling_error,
+        }));
+    }
+
     /// Adds a row to the sheet called `name`, which the first row creates.
-    pub fn add_row<const N: usize>(&mut self, name: &str, row: [(&str, Entry); N]) {
+    pub(crate) fn add_row<const N: usize>(&mut self, name: &str, row: [(&str, Entry); N]) {
         if self.sheet(name).is_none() {
             self.sheets.push(Sheet {
                 name: name.to_owned(),
@@ -75,14 +85,14 @@ impl Figures {
     /// Brings together the figures of each line, programme and treaty, which otherwise keep their order.
     pub(crate) fn gather_topics(&mut self) {
         let mut places = std::collections::HashMap::new();
-        let mut place = |key: &str, depth: usize| {
+        let mut order = |key: &str| {
+            // A programme's treaties follow its own figures, by name.
+            let (owner, treaty) = match topic(key).splitn(4, '.').collect::<Vec<_>>().as_slice() {
+                [section, name, _, treaty] => (format!("{section}.{name}"), Some((*treaty).to_owned())),
+                _ => (topic(key).to_owned(), None),
+            };
             let next = places.len();
-            *places.entry(key.splitn(depth + 1, '.').take(depth).collect::<Vec<_>>().join(".")).or_insert(next)
-        };
-        let mut order = |key: &str| match key.splitn(5, '.').collect::<Vec<_>>().as_slice() {
-            ["programmes", _, "treaties", name, ..] => (place(key, 2), Some((*name).to_owned())),
-            ["gross", ..] => (place(key, 1), None),
-            _ => (place(key, 2), None),
+            (*places.entry(owner).or_insert(next), treaty)
         };
         self.all.sort_by_cached_key(|figure| order(&figure.key));
     }
@@ -116,4 +126,15 @@ impl Figures {
         };
         self.warnings.iter().map(line).collect()
     }
+}
+
+/// The line, peril, programme or treaty that a figure is about.
+pub fn topic(key: &str) -> &str {
+    let parts: Vec<&str> = key.splitn(5, '.').collect();
+    let depth = match parts.as_slice() {
+        ["gross", ..] => 1,
+        ["programmes", _, "treaties", ..] => 4,
+        _ => 2,
+    };
+    &key[..parts.iter().take(depth).map(|part| part.len() + 1).sum::<usize>() - 1]
 }

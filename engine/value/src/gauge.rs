@@ -109,11 +109,17 @@ impl Gauge {
             let tvar = pilot.estimate(point.tail_mean, point.tail_mean_error, move |x| kernel::max(x - level, 0.0));
             // Strata gain less in the far tail than at the level that the pilot can see, so no gain is claimed there.
             let is_unseen = simulation.strata.is_some() && level < point.quantile;
+            // A replayed table has only its one worst year to show there, however sure that makes the sample look.
+            let is_past_table = column.only_repeats
+                && column.repeats > 1.0
+                && f64::from(*period) * column.repeats >= years
+                && !moments.is_constant();
             let [var, tvar] = [(var, point.quantile_error), (tvar, point.tail_mean_error)].map(|(estimate, plain)| {
-                if is_unseen && estimate.spread() < plain {
-                    Estimate::with_error(estimate.value, plain)
-                } else {
-                    estimate
+                match estimate.spread() {
+                    _ if is_past_table => estimate.without_error(),
+                    0.0 if is_unseen && plain > 0.0 => Estimate::with_error(estimate.value, plain),
+                    own if is_unseen && own < plain => estimate.through(estimate.value, plain / own),
+                    _ => estimate,
                 }
             });
             (*period, var, tvar.of_order(1.0, tail_index))
@@ -185,7 +191,6 @@ impl Reading {
     }
 }
 
-#[derive(Default)]
 pub(crate) struct Readings(Vec<(ColumnId, Reading)>);
 
 impl std::ops::Index<ColumnId> for Readings {

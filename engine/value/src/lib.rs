@@ -18,9 +18,11 @@ mod figure;
 mod gauge;
 mod life;
 mod losses;
+mod outcome;
 mod passes;
 mod pilot;
 mod price;
+mod risk;
 mod studies;
 mod table;
 mod treaties;
@@ -28,5 +30,5 @@ mod worth;
 
 pub use estimate::Estimate;
 pub use evaluate::{evaluate, evaluate_focused};
-pub use figure::{Figure, Figures};
+pub use figure::{Figure, Figures, Sample, topic};
 pub use passes::Observer;

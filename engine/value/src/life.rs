@@ -20,7 +20,7 @@ struct Year {
 /// The benefit on death in a year, as a fixed amount and a number of premiums.
 fn death_benefit(life: &Life, point: &ModelPoint, year: usize) -> (f64, f64) {
     match life.product {
-        Product::Term => (point.sum_assured, 0.0),
+        Product::Term | Product::EndowmentAssurance => (point.sum_assured, 0.0),
         Product::Endowment => (0.0, if life.single_premium { 1.0 } else { year as f64 + 1.0 }),
         Product::PureEndowment => (0.0, 0.0),
     }
@@ -117,7 +117,7 @@ impl<'a> Swap<'a> {
         let total = |leg: &[Estimate]| leg.iter().cloned().sum::<Estimate>();
         let (premium_leg, recovery_leg, count) =
             (total(&self.premiums), total(&self.deaths) + total(&self.maturities), self.years.len());
-        let swap_value = &recovery_leg - &premium_leg;
+        let swap_value = recovery_leg.gap_from(&premium_leg);
         let exposed = |year: usize| [self.net(year).max(0.0), self.maturities[year].clone()];
         let loss_rate = reinsurer.map_or(f64::NAN, |reinsurer| {
             loss_given_default(reinsurer, (0..count).flat_map(exposed).map(|flow| flow.value).sum())

@@ -4,7 +4,7 @@ use cedant_scenario::Simulation;
 use cedant_simulate::Plan;
 
 use crate::gauge::{Reading, Requests};
-use crate::passes::Outcome;
+use crate::outcome::Outcome;
 use crate::{Estimate, Figures};
 
 /// With fewer years than this beyond a level, its standard error is itself a guess.
@@ -73,17 +73,6 @@ fn add_result(figures: &mut Figures, key: &str, certain: &Estimate, cost: &Readi
         .for_each(|period| figures.add(format!("{key}.result.low_{period}"), certain - cost.var(*period)));
 }
 
-impl Outcome<'_> {
-    /// The result of a programme, or the gross one, as a certain amount less a yearly cost.
-    pub fn result(&self, programme: Option<usize>) -> (Estimate, &Reading) {
-        let (book, layout) = (self.plan.book(), &self.plan.layout);
-        let margin = Estimate::from(book.premium() - book.expenses());
-        let Some(index) = programme else { return (margin, &self.first[layout.gross]) };
-        let certain = margin - self.accounts[index].iter().map(|account| account.fixed_cost.clone()).sum::<Estimate>();
-        (certain, self.reading(self.risk.of(programme).cost))
-    }
-}
-
 pub(crate) fn add_gross(outcome: &Outcome, figures: &mut Figures) {
     let ((certain, gross), simulation) = (outcome.result(None), &outcome.plan.scenario.simulation);
     if !outcome.plan.book().lines.is_empty() {
@@ -119,6 +108,10 @@ pub(crate) fn add_parts(outcome: &Outcome, figures: &mut Figures) {
         let block = simulation.block;
         figures.warn("", format!("dependence within blocks of {block} years distorts these return periods, so raise simulation.block: {periods}"));
     }
+    let distinct = (years as f64 / plan.layout.columns[plan.layout.gross].repeats).round() as usize;
+    if let Some(periods) = listed(&|period| distinct < years && period <= years && period * FEW_YEARS > distinct) {
+        figures.warn("", format!("a year loss table has only {distinct} years, which say little or nothing of these return periods: {periods}"));
+    }
     if let Some(periods) = listed(&|period| period > years) {
         figures.warn("", format!("return periods beyond the {years} years run are left out: {periods}"));
     }
@@ -145,9 +138,15 @@ pub(crate) fn add_programme(outcome: &Outcome, index: usize, figures: &mut Figur
         add_distribution(figures, &format!("{key}.net"), net, 1.0, simulation);
     }
     add_distribution(figures, &format!("{key}.ceded"), &readings[columns.ceded], 1.0, simulation);
-    columns.default_loss.inspect(|column| {
-        add_distribution(figures, &format!("{key}.default_loss"), &readings[*column], 1.0, simulation)
-    });
+    if let Some(default_loss) = columns.default_loss.map(|column| &readings[column]) {
+        let key = format!("{key}.default_loss");
+        add_distribution(figures, &key, default_loss, 1.0, simulation);
+        if default_loss.greatest == 0.0
+            && plan.scenario.programmes[index].treaties.iter().any(|treaty| !treaty.panel.is_empty())
+        {
+            figures.warn(&key, "no failure costs anything in the years that were run, so it is small but may not be 0");
+        }
+    }
     let (certain, cost) = outcome.result(Some(index));
     add_result(figures, &key, &if is_swamped { Estimate::MISSING } else { certain }, cost, simulation);
 }

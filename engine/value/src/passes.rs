@@ -7,22 +7,23 @@ use std::io;
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use cedant_simulate::{Column, ColumnId, Plan, Simulator, Span};
+use cedant_simulate::{Column, Plan, Simulator, Span};
 use cedant_tables::RowGroup;
 use rayon::prelude::*;
 
-use crate::account::{Account, AccountColumns, fixed_cost};
-use crate::burning::{self, BurningCost};
-use crate::capital::{Allocation, RiskColumns};
+use crate::account::{AccountColumns, fixed_costs};
+use crate::capital::Allocation;
 use crate::conveyor::convey;
-use crate::gauge::{Gauges, Reading, Readings, Requests};
-use crate::{Estimate, dependence, losses, table, treaties};
+use crate::gauge::{Gauges, Requests};
+use crate::outcome::Outcome;
+use crate::risk::RiskColumns;
+use crate::{Estimate, burning, dependence, losses, table, treaties};
 
 /// Years that take more memory than this are simulated again instead of kept.
 const KEPT_BYTES: usize = 320 << 20;
 /// Spans are simulated side by side while they take less memory than this.
 const OPEN_BYTES: usize = 256 << 20;
-/// More threads than this share the chunks of each span.
+/// The most spans that are simulated side by side. Further threads share the chunks of each.
 const MOST_OPEN: usize = 4;
 
 /// Watches a run.
@@ -53,31 +54,6 @@ pub trait Observer: Sync {
 pub(crate) struct Unobserved;
 
 impl Observer for Unobserved {}
-
-/// All that was read off the years.
-pub(crate) struct Outcome<'a> {
-    pub plan: &'a Plan<'a>,
-    /// Of the plan's own columns.
-    pub first: Readings,
-    /// Of what had to wait for prices.
-    pub second: Readings,
-    pub risk: RiskColumns,
-    /// The yearly cost that uses up the own funds: gross, and then by programme.
-    pub ruin_levels: Vec<f64>,
-    pub allocations: Vec<Allocation>,
-    /// By programme and treaty.
-    pub accounts: Vec<Vec<Account>>,
-    pub burning: Vec<Vec<Option<BurningCost>>>,
-    /// The start of the run, for rank correlations.
-    pub opening: Span,
-}
-
-impl Outcome<'_> {
-    /// The distribution of a column, whichever pass read it.
-    pub fn reading(&self, column: ColumnId) -> &Reading {
-        if column < self.plan.layout.columns.len() { &self.first[column] } else { &self.second[column] }
-    }
-}
 
 /// The columns that are added to a span once prices are known.
 struct Added {
@@ -127,9 +103,7 @@ struct Settlement {
 impl Settlement {
     fn new(plan: &Plan, added: &Added, mut requests: Requests, prices: &Prices) -> Self {
         let scenario = plan.scenario;
-        let fixed = scenario.programmes.iter().zip(prices).map(|(programme, prices)| {
-            programme.treaties.iter().zip(prices).map(|(treaty, price)| fixed_cost(treaty, price).value).sum()
-        });
+        let fixed = scenario.programmes.iter().zip(prices).map(|(programme, prices)| fixed_costs(programme, prices));
         let spare = scenario.company.own_funds.map(|funds| funds + scenario.book.premium() - scenario.book.expenses());
         let ruin_levels: Vec<f64> =
             [0.0].into_iter().chain(fixed).filter_map(|fixed: f64| Some(spare? - fixed)).collect();
@@ -139,7 +113,7 @@ impl Settlement {
         Self {
             ruin_levels,
             gauges: Gauges::new(requests, &added.columns, &scenario.simulation),
-            allocations: Allocation::all(plan),
+            allocations: Allocation::all(plan, prices),
         }
     }
 }

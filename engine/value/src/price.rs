@@ -24,17 +24,15 @@ pub(crate) struct Recoveries {
 pub(crate) fn stated(treaty: &Treaty) -> Option<f64> {
     match treaty.premium {
         Premium::Ceded(premium) | Premium::Quoted(premium) => Some(premium),
-        // The year's own recoveries decide it, so nothing is due before the year.
+        // The year's own recoveries decide it, so it is all in the yearly columns.
         Premium::Swing { .. } => Some(0.0),
         Premium::Priced { .. } => None,
     }
 }
 
-/// The premium for 100%.
+/// The premium for 100%, if a principle sets it.
 pub(crate) fn premium(treaty: &Treaty, recoveries: &Recoveries) -> Estimate {
-    let Premium::Priced { principle, minimum, .. } = treaty.premium else {
-        return stated(treaty).map_or(Estimate::MISSING, Estimate::from);
-    };
+    let Premium::Priced { principle, minimum, .. } = treaty.premium else { return Estimate::MISSING };
     let Recoveries { mean, sd, quantile, distorted, reaching, reinstated } = recoveries;
     let income = match principle {
         Principle::Proportional(factor) => mean * factor,

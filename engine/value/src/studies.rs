@@ -26,8 +26,7 @@ fn add_laws<L>(key: &str, laws: &[Fitted<L>], chosen: Option<usize>, figures: &m
     for (index, law) in laws.iter().enumerate() {
         let key = format!("{key}.{}", law.name);
         for parameter in &law.parameters {
-            figures.add_to_digits(format!("{key}.{}", parameter.name), parameter.value, FITTED);
-            figures.all.last_mut().into_iter().for_each(|figure| figure.sampling_error = parameter.error);
+            figures.add_fitted(format!("{key}.{}", parameter.name), parameter.value, FITTED, parameter.error);
         }
         figures.add_to_digits(format!("{key}.log_likelihood"), law.log_likelihood, 9);
         figures.add_to_digits(format!("{key}.aic"), law.aic, 9);
@@ -42,9 +41,11 @@ fn add_fit(fit: &ClaimsFit, figures: &mut Figures) {
     let key = format!("fits.{}", fit.name);
     figures.add(format!("{key}.threshold"), fit.threshold);
     figures.add(format!("{key}.count"), fit.count as f64);
-    if fit.count < fit.claims.len() {
+    if fit.threshold > 0.0 {
         let above = &fit.claims[fit.claims.len() - fit.count..];
         figures.add(format!("{key}.mean_excess"), above.iter().sum::<f64>() / fit.count as f64 - fit.threshold);
+    }
+    if fit.count < fit.claims.len() {
         figures.add(format!("{key}.hill"), threshold::view(&fit.claims, fit.count).hill);
     }
     fit.suggestions.iter().for_each(|(rule, value)| figures.add(format!("{key}.thresholds.{rule}"), *value));

@@ -7,7 +7,7 @@ use cedant_simulate::{ColumnId, Plan, Span};
 use cedant_tables::{RowGroup, Values};
 
 use crate::Estimate;
-use crate::account::{AccountColumns, fixed_cost};
+use crate::account::{AccountColumns, fixed_costs};
 
 /// Years are numbered from 1.
 pub(crate) fn rows(plan: &Plan, added: &AccountColumns, prices: &[Vec<Estimate>], span: &Span) -> io::Result<RowGroup> {
@@ -36,8 +36,7 @@ pub(crate) fn rows(plan: &Plan, added: &AccountColumns, prices: &[Vec<Estimate>]
     }
     for (index, (programme, own)) in plan.scenario.programmes.iter().zip(&layout.programmes).enumerate() {
         let key = format!("programmes.{}", programme.name);
-        let fixed: f64 =
-            programme.treaties.iter().zip(&prices[index]).map(|(treaty, price)| fixed_cost(treaty, price).value).sum();
+        let fixed = fixed_costs(programme, &prices[index]);
         add(format!("{key}.net"), own.net, 1.0, 0.0);
         add(format!("{key}.ceded"), own.ceded, 1.0, 0.0);
         own.default_loss.inspect(|column| add(format!("{key}.default_loss"), *column, 1.0, 0.0));

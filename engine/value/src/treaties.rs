@@ -6,9 +6,9 @@ use cedant_simulate::{Plan, TreatyColumns};
 use crate::account::{Account, AccountColumns};
 use crate::burning::BurningCost;
 use crate::exact::Exact;
-use crate::gauge::{Readings, Requests};
+use crate::gauge::{Reading, Readings, Requests};
 use crate::losses::{FEW_YEARS, add_distribution, warn_of_tail};
-use crate::passes::Outcome;
+use crate::outcome::Outcome;
 use crate::price::{self, Recoveries};
 use crate::{Estimate, Figures};
 
@@ -163,7 +163,9 @@ pub(crate) fn add(outcome: &Outcome, index: usize, exact: &[Exact], figures: &mu
         figures.add_to_digits(format!("{key}.exact.sd"), exact.sd * treaty.placed, exact.digits);
         figures.add_to_digits(format!("{key}.exact.premium"), exact.premium * treaty.placed, exact.premium_digits);
 
-        let paying_years = (attachment.value * simulation.years as f64).round() as usize;
+        doubt_premium(figures, &key, treaty, account, ceded, exact, simulation.years);
+        let years = (simulation.years as f64 / plan.layout.columns[columns.ceded].repeats).round();
+        let paying_years = (attachment.value * years).round() as usize;
         let is_random = |source: &usize| {
             !matches!(plan.book().sources[*source].losses, Losses::Fixed(_)) && !readings[plan.layout.gross].is_constant
         };
@@ -172,8 +174,8 @@ pub(crate) fn add(outcome: &Outcome, index: usize, exact: &[Exact], figures: &mu
             && programme.sources(plan.book(), position).iter().any(is_random)
         {
             let warning = format!(
-                "it pays in only {paying_years} of the {} years, so its simulated figures and their errors say little",
-                simulation.years
+                "it pays in {} of the {years} years, so its simulated figures and their errors say little",
+                if paying_years == 0 { "none".to_owned() } else { format!("only {paying_years}") }
             );
             figures.warn(&key, warning);
         } else {
@@ -189,13 +191,7 @@ fn add_account(figures: &mut Figures, key: &str, treaty: &Treaty, account: &Acco
         figures.warn(key, warning);
     }
     let whole = &account.premium / treaty.placed;
-    figures.add(
-        format!("{key}.premium_rate"),
-        match (&treaty.premium, treaty.subject_premium) {
-            (_, 0.0) => Estimate::MISSING,
-            (_, subject) => &whole / subject,
-        },
-    );
+    figures.add(format!("{key}.premium_rate"), &whole / treaty.subject_premium);
     if let Some(limit) = treaty.line_limit {
         figures.add(format!("{key}.rate_on_line"), whole / limit);
     }
@@ -210,6 +206,41 @@ fn add_account(figures: &mut Figures, key: &str, treaty: &Treaty, account: &Acco
     }
     if treaty.brokerage > 0.0 {
         figures.add(format!("{key}.brokerage"), (&account.premium + &account.reinstatement_premium) * treaty.brokerage);
+    }
+}
+
+/// A premium that is far from what the treaty pays is more often a slip than a bargain.
+fn doubt_premium(
+    figures: &mut Figures,
+    key: &str,
+    treaty: &Treaty,
+    account: &Account,
+    ceded: &Reading,
+    exact: &Exact,
+    years: usize,
+) {
+    let income = account.premium.value + account.reinstatement_premium.value;
+    match treaty.premium {
+        Premium::Quoted(_) | Premium::Priced { basis: Basis::BurningCost { .. }, .. }
+            if account.ceded.value > 10.0 * income =>
+        {
+            figures
+                .warn(key, "its premium is under a tenth of what it is expected to pay, which flatters the programme");
+        }
+        Premium::Quoted(_)
+            if income > 0.0 && exact.mean == 0.0 && ceded.greatest == 0.0 && treaty.cells().next().is_some() =>
+        {
+            figures.warn(key, "it has a premium, but no loss can reach it");
+        }
+        Premium::Priced { principle: Principle::Distortion(by), basis: Basis::Simulation, .. }
+            if ceded.greatest < exhaustion_level(treaty) && price::distort(by, 1.0 / years as f64) > 0.02 =>
+        {
+            figures.warn(
+                key,
+                "its principle weighs years rarer than those run, so its premium may be too low by more than its error",
+            );
+        }
+        _ => {}
     }
 }
 

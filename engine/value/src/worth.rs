@@ -1,6 +1,6 @@
 //! What a programme is worth: Lang's chain to the value created, and Plantin's total cost.
 
-use crate::capital::Position;
+use crate::outcome::Position;
 use crate::{Estimate, Figures};
 
 /// What programmes are compared by.
@@ -17,11 +17,15 @@ pub(crate) fn add_safety(position: Position, figures: &mut Figures) {
     let (key, outcome) = (position.key(), position.outcome);
     let Some(own_funds) = position.scenario().company.own_funds else { return };
     let (certain, cost) = outcome.result(position.programme);
-    figures.add(
-        format!("{key}.ruin_probability"),
-        outcome.second[outcome.risk.of(position.programme).cost]
-            .exceeding(outcome.ruin_levels[position.programme.map_or(0, |index| index + 1)]),
-    );
+    let level = outcome.ruin_levels[position.programme.map_or(0, |index| index + 1)];
+    let ruin = outcome.second[outcome.risk.of(position.programme).cost].exceeding(level);
+    if ruin.value == 0.0 && !cost.is_constant {
+        figures.warn(
+            &format!("{key}.ruin_probability"),
+            "no year that was run ends in ruin, so it is small but may not be 0",
+        );
+    }
+    figures.add(format!("{key}.ruin_probability"), ruin);
     figures.add(format!("{key}.safety_coefficient"), (certain - &cost.mean + own_funds) / &cost.sd);
 }
 
@@ -75,13 +79,9 @@ pub(crate) fn add(
 
 /// The programmes share their years, so these differences are surer than either side.
 pub(crate) fn add_comparison(key: &str, own: &Worth, benchmark: &Worth, figures: &mut Figures) {
-    let difference = |a: &Estimate, b: &Estimate| {
-        let gap = a - b;
-        if gap.value.abs() <= 1e-12 * a.value.abs() { gap.through(0.0, 0.0) } else { gap }
-    };
-    let value = difference(&own.value, &benchmark.value);
-    figures.add(format!("{key}.result"), difference(&own.result, &benchmark.result));
-    figures.add(format!("{key}.capital"), difference(&own.capital, &benchmark.capital));
+    let value = own.value.gap_from(&benchmark.value);
+    figures.add(format!("{key}.result"), own.result.gap_from(&benchmark.result));
+    figures.add(format!("{key}.capital"), own.capital.gap_from(&benchmark.capital));
     figures.add(format!("{key}.value"), &value);
     figures.add(format!("{key}.discount_rate"), -value / &own.premium_effect);
 }

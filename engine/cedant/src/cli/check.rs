@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use super::{Exit, Overrides, terminal};
-use crate::Error;
+use crate::{Error, optimise};
 
 #[derive(clap::Args)]
 pub(super) struct Check {
@@ -17,7 +17,10 @@ impl Check {
     }
 
     fn check(&self, path: &Path) -> Result<Exit, Error> {
-        terminal::warn(&self.overrides.load(path)?.document.check()?.warnings);
+        let document = self.overrides.load(path)?.document;
+        let scenario = document.check()?;
+        optimise::check(&document, &scenario)?;
+        terminal::warn(&scenario.warnings);
         terminal::print(&format!("{} is valid\n", path.display())).map(|()| Exit::Done)
     }
 }

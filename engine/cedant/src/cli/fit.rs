@@ -7,6 +7,9 @@ use serde_json::{Value, json};
 use super::{Exit, terminal};
 use crate::{Error, Scenario};
 
+const KEYS_AS_FLAGS: &str =
+    "Here the keys above are flags: --amount and --date for `columns`, --date-format, --decimal and --sheet.";
+
 #[derive(clap::Args)]
 pub(super) struct Fit {
     /// A CSV, Excel or Parquet file with one claim a row
@@ -70,14 +73,15 @@ impl Fit {
             inline_toml(&without_nulls(fit))
         );
         let name = Path::new("the flags, as a scenario");
-        let results = Scenario::read(name, Arc::new(Memory::over(Arc::new(Disk)).with(name, text)))?.run()?;
+        let results = Scenario::read(name, Arc::new(Memory::over(Arc::new(Disk)).with(name, text)))?.run();
+        let results = results.map_err(|error| error.with_note(KEYS_AS_FLAGS))?;
         let line = self.table.file_stem().unwrap_or_default().to_string_lossy().replace(['.', '\n', '\r'], "_");
         let fitted = results
             .scenario
             .studies
             .fits
             .iter()
-            .map(|fit| cedant_review::fit_as_toml(fit, line.trim(), &results.figures));
+            .map(|fit| cedant_review::fit_as_toml(fit, &results.scenario.studies, line.trim(), &results.figures));
         terminal::print(&if self.json { cedant_review::json(&results.figures) } else { fitted.collect() })?;
         terminal::warn(&results.warnings());
         Ok(Exit::Done)

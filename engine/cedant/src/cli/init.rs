@@ -37,6 +37,9 @@ impl Init {
             replace_file(&self.folder.join(name), text.as_bytes())?;
             terminal::print(&format!("created   {name}\n"))?;
         }
+        if !std::fs::read_to_string(self.folder.join(".gitignore")).is_ok_and(|text| text.contains("out/")) {
+            terminal::tell("Add /out/ to .gitignore, which is left as it is.");
+        }
         terminal::tell("\nNext, in that folder: cedant run scenarios/motor.toml");
         Ok(Exit::Done)
     }

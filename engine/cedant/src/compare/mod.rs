@@ -37,18 +37,29 @@ impl Side {
             }
             None => (Arc::new(Disk), name.into()),
         };
-        let read = |path: &Path| files.read(path, if bundle::is_named(path) { bundle::MOST_BYTES } else { MOST_SUMMARY_BYTES });
-        let bytes = read(&path).or_else(|error| read(&path.join("summary.toml")).map_err(|_| error)).map_err(|error| {
-            let hint = if name.starts_with("HEAD") && !name.contains(':') { format!("; write {name}:PATH") } else { String::new() };
-            Error::usage(format!("cannot read {name}: {error}{hint}"))
-        })?;
+        let read = |path: &Path| {
+            files.read(path, if bundle::is_named(path) { bundle::MOST_BYTES } else { MOST_SUMMARY_BYTES })
+        };
+        let bytes =
+            read(&path).or_else(|error| read(&path.join("summary.toml")).map_err(|_| error)).map_err(|error| {
+                let hint = if name.starts_with("HEAD") && !name.contains(':') {
+                    format!("; write {name}:PATH")
+                } else {
+                    String::new()
+                };
+                Error::usage(format!("cannot read {name}: {error}{hint}"))
+            })?;
         if !bundle::is_named(&path) && Summary::is_marked(&bytes) {
             let summary = Summary::parse(&cedant_tables::decode(&bytes).unwrap_or_default());
             return summary
                 .map(Self::Stored)
                 .map_err(|fault| Error::usage(format!("{name} is a damaged summary: {fault}")));
         }
-        let written = adjust(if bundle::is_named(&path) { bundle::unpack(&path, &bytes) } else { Scenario::read(&path, files) }?)?;
+        let written = adjust(if bundle::is_named(&path) {
+            bundle::unpack(&path, &bytes)
+        } else {
+            Scenario::read(&path, files)
+        }?)?;
         let results = pipeline::run(&written, progress)?;
         Ok(Self::Run(Box::new(Run { written, results })))
     }

@@ -42,6 +42,18 @@ pub(crate) fn run(
     Ok(winners)
 }
 
+/// Refuses a search that has no valid candidate, as running it would, without simulating.
+pub(crate) fn check(document: &Document, scenario: &Scenario) -> Result<(), Error> {
+    scenario.searches.iter().try_for_each(|search| {
+        let trials = Trials::new(document, scenario, search, Vec::new(), &|_, _| {});
+        let points = walk::sample(search, search.most_candidates, scenario.simulation.seed);
+        match points.iter().any(|point| trials.check(point).is_ok()) {
+            true => Ok(()),
+            false => points.first().map_or(Ok(()), |point| Ok(trials.check(point).map(drop)?)),
+        }
+    })
+}
+
 /// The figures that are recorded for every candidate.
 fn wanted(scenario: &Scenario, search: &Search, figures: &Figures) -> Vec<String> {
     let goals = search.objective.iter().chain(search.frontier.iter().flatten()).map(|goal| &goal.figure);

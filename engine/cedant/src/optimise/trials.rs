@@ -1,8 +1,9 @@
 //! Candidates, and what came of each.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
-use cedant_scenario::{Diagnostics, Document, Key, Scenario, Search, inline_toml};
+use cedant_scenario::{Diagnostics, Document, Key, Scenario, Search, Variable, inline_toml};
 use cedant_simulate::Stock;
 use cedant_value::Estimate;
 use rayon::prelude::*;
@@ -30,6 +31,8 @@ pub(super) struct Trials<'a> {
     pub all: Vec<Trial>,
     pub first_fault: Option<Diagnostics>,
     document: Document,
+    /// By variable: where the paths among its values start.
+    folders: Vec<PathBuf>,
     known: HashMap<Point, usize>,
     /// `None` if the losses themselves vary.
     stock: Option<Stock>,
@@ -44,7 +47,9 @@ impl<'a> Trials<'a> {
         figures: Vec<String>,
         progress: Progress<'a>,
     ) -> Self {
-        let mut document = document.clone();
+        let vary = Key::default().child("optimise").child(&search.name).child("vary");
+        let folder = |variable: &Variable| document.folder_of(&vary.child(&variable.name).child("values"));
+        let (folders, mut document) = (search.variables.iter().map(folder).collect(), document.clone());
         ["optimise", "limits"].iter().for_each(|section| _ = document.remove(&Key::default().child(section)));
         let mut keys = search.variables.iter().flat_map(|variable| &variable.keys);
         let same_losses = keys.all(|key| ["programmes", "solvency", "default"].contains(&key.0[0].as_str()));
@@ -55,6 +60,7 @@ impl<'a> Trials<'a> {
             all: Vec::new(),
             first_fault: None,
             document,
+            folders,
             known: HashMap::new(),
             stock: same_losses.then(Stock::default),
             progress,
@@ -63,17 +69,17 @@ impl<'a> Trials<'a> {
 
     pub fn variant(&self, point: &Point) -> Result<Document, Diagnostics> {
         let mut document = self.document.clone();
-        for (variable, position) in self.search.variables.iter().zip(point) {
+        for ((variable, folder), position) in self.search.variables.iter().zip(&self.folders).zip(point) {
             let origin = format!("optimise.{}.vary.{}", self.search.name, variable.name);
             variable
                 .keys
                 .iter()
-                .try_for_each(|key| document.assign(&origin, key, &inline_toml(&variable.values[*position])))?;
+                .try_for_each(|key| document.assign(&origin, folder, key, &inline_toml(&variable.values[*position])))?;
         }
         Ok(document)
     }
 
-    fn check(&self, point: &Point) -> Result<Scenario, Diagnostics> {
+    pub fn check(&self, point: &Point) -> Result<Scenario, Diagnostics> {
         let document = self.variant(point)?;
         Ok(if self.stock.is_some() { document.check_like(self.scenario) } else { document.check() }?
             .focused(&self.figures))

@@ -30,12 +30,16 @@ pub(crate) struct Folder {
     _lock: Option<File>,
 }
 
+/// Waits for the folder. Where one cannot be locked, a run is still better than none.
+fn lock(folder: &Path) -> Option<File> {
+    File::open(folder).ok().filter(|folder| folder.lock().is_ok())
+}
+
 impl Folder {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let failed = Error::writing(path);
         fs::create_dir_all(path).map_err(&failed)?;
-        // Where a folder cannot be locked, a run is still better than none.
-        let lock = File::open(path).ok().filter(|folder| folder.lock().is_ok());
+        let lock = lock(path);
         if Manifest::is_foreign(&path.join(MANIFEST)) {
             return Err(Error::usage(format!(
                 "{} was not written by cedant; choose another --out",
@@ -151,12 +155,14 @@ impl Drop for Folder {
 pub(crate) fn replace_file(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let write = || {
-        let _uninterrupted = INSTALLING.read();
         fs::create_dir_all(folder)?;
-        let mut partial = tempfile::Builder::new().prefix(STAGING).make_in(folder, |path| File::create_new(path))?;
-        partial.write_all(bytes)?;
-        partial.as_file().sync_all()?;
-        partial.persist(path).map(drop).map_err(|error| error.error)
+        // Writers take turns, so one name serves, and what a killed one leaves is gone after the next.
+        let (_lock, _uninterrupted) = (lock(folder), INSTALLING.read());
+        let partial = folder.join(format!("{STAGING}-file"));
+        _ = fs::remove_file(&partial);
+        let mut file = File::create_new(&partial)?;
+        let written = file.write_all(bytes).and_then(|()| file.sync_all()).and_then(|()| fs::rename(&partial, path));
+        written.inspect_err(|_| _ = fs::remove_file(&partial))
     };
     write().map_err(Error::writing(path))
 }

@@ -55,7 +55,7 @@ class Results:
         """The names that `table` takes."""
         return [name.removesuffix(".parquet") for name in self._outputs if name.endswith(".parquet")]
 
-    def table(self, name: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
+    def table(self, name: str, columns: str | Sequence[str] | None = None) -> pd.DataFrame:
         """Reads a table such as `years` or `claims`, or only some of its columns."""
         file = f"{name}.parquet"
         if file not in self._outputs:
@@ -64,4 +64,5 @@ class Results:
         # Tables are read late, so a later run into the same folder could pass its own off as this one's.
         if not self._folder.holds(file, self._outputs[file]):
             raise CedantError(f"{self.folder / file} has been changed or removed since this run wrote it")
-        return pd.read_parquet(self.folder / file, columns=None if columns is None else list(columns))
+        wanted = [columns] if isinstance(columns, str) else columns
+        return pd.read_parquet(self.folder / file, columns=None if wanted is None else list(wanted))

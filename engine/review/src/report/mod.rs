@@ -10,7 +10,8 @@ use cedant_value::Figures;
 use crate::chart::Axis::{Linear, Logarithmic};
 use crate::chart::{Bar, Chart, Mark, Series};
 use crate::columns::clipped;
-use crate::headline::{self, Lookup, Rows};
+use crate::headline;
+use crate::lookup::{Lookup, Rows};
 use crate::page::{Page, Section};
 use crate::studies;
 
@@ -39,10 +40,7 @@ pub fn report(title: &str, document: &Document, scenario: &Scenario, figures: &F
         Section::new("Side by side")
             .note("Losses are net of each programme. A figure with ~ has too heavy a tail for a standard error.")
             .tables(headline::comparisons(scenario, lookup, SIDE_BY_SIDE), 1)
-            .charts([
-                report.exceedance("Yearly loss, with two standard errors", &report.positions),
-                report.occurrences(),
-            ]),
+            .charts([report.exceedance(), report.occurrences()]),
         Section::new("Warnings").items(figures.warnings()),
         Section::new("Value")
             .tables([headline::ranking(scenario, lookup)], 1)
@@ -117,15 +115,15 @@ impl Report<'_> {
         Series { name: name.to_owned(), colour, mark: Mark::Line, points }
     }
 
-    fn exceedance(&self, title: &str, positions: &[(&str, String)]) -> Option<Chart> {
+    fn exceedance(&self) -> Option<Chart> {
         let curve = |(index, (name, key)): (usize, &(&str, String))| {
             self.curve(name, index, &format!("{key}{}.var", if index == 0 { "" } else { ".net" }))
         };
         Chart::plot(
-            title,
+            "Yearly loss, with two standard errors",
             Logarithmic("return period, years"),
             Linear("loss"),
-            positions.iter().enumerate().map(curve).collect(),
+            self.positions.iter().enumerate().map(curve).collect(),
         )
     }
 

@@ -3,17 +3,16 @@
 //! The given losses are the years of a small scenario of their own, with the same lines and the same treaties, so the
 //! one engine serves burning costs and the regulator's catastrophes too.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{At, Context, Report, book, programme};
+use super::{At, Context, Report, book, overlap, programme};
 use crate::{
-    AsIf, Basis, Book, CellKind, Diagnostic, FixedClaim, Key, Losses, NamedEvent, Past, Premium, Programme, Risk,
-    Studies, YearList,
+    AsIf, Basis, Book, CellKind, Diagnostic, FixedClaim, Losses, NamedEvent, Past, Premium, Programme, Risk, Studies,
+    YearList,
 };
 
-/// The lines of a book with no losses. The perils to `keep` stay, with no events, because treaties name them.
+/// The book without its losses. The perils to `keep` stay, with no events, because treaties name them.
 pub(super) fn bare(real: &Book, keep: impl Fn(&str) -> bool) -> Book {
     let mut book = Book { lines: real.lines.clone(), risks: real.risks.clone(), ..Book::default() };
     for (_, peril) in real.perils().filter(|(_, peril)| keep(&peril.name)) {
@@ -22,7 +21,7 @@ pub(super) fn bare(real: &Book, keep: impl Fn(&str) -> bool) -> Book {
             &mut book,
             peril.name.clone(),
             None,
-            Losses::Listed(Arc::new(YearList::new([Vec::new()], false))),
+            Losses::Listed(Arc::new(YearList::new([Vec::new()]))),
             cells,
         );
     }
@@ -32,7 +31,7 @@ pub(super) fn bare(real: &Book, keep: impl Fn(&str) -> bool) -> Book {
 /// Adds claims to a line, year by year.
 pub(super) fn add_claims(book: &mut Book, line: usize, years: Vec<Vec<FixedClaim>>) {
     let kinds = book::claim_kinds(years.iter().flatten());
-    let losses = Losses::Listed(Arc::new(YearList::new(years, false)));
+    let losses = Losses::Listed(Arc::new(YearList::new(years)));
     book::add_source(
         book,
         format!("{}.given", book.lines[line].name),
@@ -44,13 +43,8 @@ pub(super) fn add_claims(book: &mut Book, line: usize, years: Vec<Vec<FixedClaim
 
 /// Checks the programmes against another book. Gives the first fault instead, and drops all warnings.
 pub(super) fn check(at: &At, real: &Context, book: Arc<Book>, years: usize) -> Result<AsIf, Diagnostic> {
-    let report = Report {
-        document: at.report.document,
-        left_out: Vec::new(),
-        errors: RefCell::default(),
-        warnings: RefCell::default(),
-    };
-    let at = At { key: Key::default(), report: &report }.child("programmes");
+    let report = Report::new(at.report.document);
+    let at = report.root().child("programmes");
     let programmes = real
         .written
         .programmes
@@ -58,6 +52,19 @@ pub(super) fn check(at: &At, real: &Context, book: Arc<Book>, years: usize) -> R
         .filter_map(|name| programme::check(&at.child(name), name, &Context { book: &book, ..*real }))
         .collect();
     report.errors.into_inner().into_iter().next().map_or(Ok(AsIf { book, programmes, years }), Err)
+}
+
+/// What given losses show that simulated ones did not: a slice that could be recovered twice, and lesser doubts.
+pub(super) fn overlaps(at: &At, as_if: &AsIf) -> (Option<Diagnostic>, Vec<Diagnostic>) {
+    let report = Report::new(at.report.document);
+    for programme in &as_if.programmes {
+        overlap::check(
+            &report.root().child("programmes").child(&programme.name).child("treaties"),
+            programme,
+            &as_if.book,
+        );
+    }
+    (report.errors.into_inner().into_iter().next(), report.warnings.into_inner())
 }
 
 /// The lines' histories, if any has one.
@@ -110,6 +117,8 @@ pub(super) fn past(
                 at.warn(format!("burning costs are left out, because on the past claims {}", fault.brief()), "")
             })
             .ok()?;
+        let (fault, doubts) = overlaps(at, &as_if);
+        fault.iter().chain(&doubts).for_each(|doubt| at.warn(format!("on the past claims, {}", doubt.brief()), ""));
         Some(Past { as_if, years })
     });
     for (programme, (index, treaty)) in programmes
@@ -128,6 +137,17 @@ pub(super) fn past(
             );
         } else if !has_years && past.is_some() && histories().next().is_some() {
             at.warn("it has no burning cost, because its lines have no years of history in common", "");
+        }
+        let mut then = past.iter().flat_map(|past| &past.as_if.programmes).filter(|then| then.name == programme.name);
+        let sees_claims = |then: &Programme| {
+            let book = past.as_ref().map(|past| &past.as_if.book);
+            then.treaties[index].cells().any(|cell| book.is_some_and(|book| book.cells[cell].kind != CellKind::Peril))
+        };
+        if has_years && treaty.cells().next().is_some() && !then.any(sees_claims) {
+            at.warn(
+                "its burning cost is 0, because it sees none of the past claims",
+                "a layer per event needs an `event` column in the history",
+            );
         }
         let inures = programme.treaties.iter().any(|other| other.inuring.contains(&index));
         let order_matters = treaty.reinstatements.as_ref().is_some_and(|terms| terms.pro_rata_time)

@@ -3,7 +3,7 @@
 //! A reader gives `None` once it has reported a fault. Read all of a table's keys before using `?` on any, so that
 //! the user sees every fault at once.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 use crate::document::Node;
 use crate::format::{Amount, Level, Limit, Rate, Unit, Written};
@@ -18,6 +18,20 @@ pub(super) struct Report<'a> {
     pub left_out: Vec<Key>,
     pub errors: RefCell<Vec<Diagnostic>>,
     pub warnings: RefCell<Vec<Diagnostic>>,
+    /// Running totals of what takes memory: the rows of the laws of counts, and the values that searches vary.
+    pub tabulated: Cell<usize>,
+    pub varied: Cell<usize>,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(document: &'a Document) -> Self {
+        let (errors, warnings, tabulated, varied) = Default::default();
+        Self { document, left_out: Vec::new(), errors, warnings, tabulated, varied }
+    }
+
+    pub fn root(&'a self) -> At<'a> {
+        At { key: Key::default(), report: self }
+    }
 }
 
 #[derive(Clone)]
@@ -46,6 +60,11 @@ impl<'a> At<'a> {
 
     pub fn has(&self, name: &str) -> bool {
         self.node().is_some_and(|node| node.child(name).is_some())
+    }
+
+    /// Whether this key comes from a file that the table's own file extends.
+    pub fn inherits(&self, name: &str) -> bool {
+        self.node().is_some_and(|node| node.child(name).is_some_and(|child| child.file > node.file))
     }
 
     /// Whether nothing has been refused so far. Checks across entries wait for that, or they would mislead.
@@ -148,8 +167,7 @@ impl<'a> At<'a> {
         items: impl IntoIterator<Item = T>,
         read: impl Fn(Self, T) -> Option<U>,
     ) -> Option<Vec<U>> {
-        let read: Vec<_> = items.into_iter().enumerate().map(|(index, item)| read(self.child(index), item)).collect();
-        read.into_iter().collect()
+        all(items.into_iter().enumerate().map(|(index, item)| read(self.child(index), item)))
     }
 
     /// The entry of a table of named things. A name is part of figures' keys, so it may hold no dot.
@@ -255,6 +273,11 @@ impl<'a> At<'a> {
         let total = if (total - 1.0).abs() < 1e-14 { 1.0 } else { total };
         Some(shares.iter().map(|share| share / total).collect())
     }
+}
+
+/// All the values, if none was refused. Unlike `collect` it reads on past a fault, so that each is reported.
+pub(super) fn all<T>(read: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+    read.into_iter().collect::<Vec<_>>().into_iter().collect()
 }
 
 pub(super) fn percent(rate: f64) -> String {

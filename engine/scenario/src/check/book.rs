@@ -3,7 +3,7 @@
 //! A faulty entry is replaced by an empty one, so that its name can still be found and the rest checked.
 
 use super::table::{self, Heading, Wanted};
-use super::{At, catastrophe_model, dependence, fit, reserve, solvency, source};
+use super::{At, all, catastrophe_model, dependence, fit, reserve, source, volumes};
 use crate::format::{self, Named, Rate};
 use crate::{Book, Cell, CellKind, Curve, FixedClaim, Line, Losses, Risk, Simulation, Source, Studies};
 
@@ -95,7 +95,7 @@ fn add_line(at: &At, name: &str, written: &format::Line, studies: &Studies, curv
         premium,
         expense_ratio,
         payments,
-        volumes: solvency::volumes(at, written, studies, curve).unwrap_or_default(),
+        volumes: volumes::check(at, written, studies, curve).unwrap_or_default(),
         history,
         bands: first..book.risks.len(),
     });
@@ -142,7 +142,6 @@ pub(super) fn split(owner: &At, written: &Option<Named<Rate>>, book: &Book) -> O
         let at = at.child(name);
         at.find(name, &line_names(book), "line", &at.root().child("lines")).zip(at.share(share))
     };
-    let (lines, shares): (Vec<usize>, Vec<f64>) =
-        written.iter().map(read).collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
+    let (lines, shares): (Vec<usize>, Vec<f64>) = all(written.iter().map(read))?.into_iter().unzip();
     Some(lines.into_iter().zip(at.whole(shares)?).filter(|(_, share)| *share > 0.0).collect())
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{At, Context, as_if, book};
+use super::{At, Context, all, as_if, book, treaty};
 use crate::format::{self, CatastropheMethod, ManMade, Named, Rate, RegionalLoss};
 use crate::{Catastrophe, CellKind, FixedClaim, Losses, Natural, Parameters, Risk, Scenarios, YearList, suggest};
 
@@ -53,7 +53,7 @@ impl Builder<'_> {
         let (mut natural, mut man_made, mut other) = (Vec::new(), Vec::new(), None);
         if let Some(event) = &written.event {
             at.allow_only(&["event", "split", "peril"], "a single `event`");
-            let only = self.context.book.perils().map(|(_, peril)| peril.name.as_str()).collect::<Vec<_>>();
+            let (_, only) = self.context.book.peril_names();
             let events = vec![(0, at.child("event").amount(event)?)];
             self.add_peril(
                 at,
@@ -92,7 +92,7 @@ impl Builder<'_> {
         }
         let as_if =
             at.all_is_well().then(|| as_if::check(at, self.context, Arc::new(self.book()), self.years.max(1)))?;
-        let as_if = as_if.map_or_else(
+        let as_if = as_if.and_then(|as_if| as_if::overlaps(at, &as_if).0.map_or(Ok(as_if), Err)).map_or_else(
             |fault| at.refuse(format!("it cannot be put through the programmes: {}", fault.brief()), ""),
             Some,
         )?;
@@ -108,9 +108,22 @@ impl Builder<'_> {
         events: Vec<(usize, f64)>,
     ) -> Option<()> {
         let (book, perils) = (self.context.book, at.root().child("perils"));
-        let known: Vec<&str> = book.perils().map(|(_, peril)| peril.name.as_str()).collect();
+        let (_, known) = book.peril_names();
         peril.as_ref().map_or(Some(0), |name| at.child("peril").find(name, &known, "peril", &perils))?;
         let name = peril.as_deref().unwrap_or(own_name);
+        let names_perils = |treaty: &format::Treaty| match treaty {
+            format::Treaty::Multiline { sections, .. } if known.iter().any(|name| sections.contains_key(*name)) => true,
+            _ => treaty::common(treaty).perils.as_ref().is_some_and(|perils| !perils.is_empty()),
+        };
+        let mut treaties = self.context.written.programmes.values().flat_map(|programme| programme.treaties.values());
+        if !known.contains(&name) && treaties.any(names_perils) {
+            let hint =
+                format!("say which it counts as, such as peril = {}", crate::quote(known.first().unwrap_or(&"")));
+            at.warn(
+                "it is none of the scenario's perils, so treaties that name their perils recover nothing of it",
+                hint,
+            );
+        }
         at.require(
             self.perils.iter().all(|other| other.0 != name),
             format!("another scenario already counts as `{name}`"),
@@ -143,7 +156,7 @@ impl Builder<'_> {
                     )?;
                     Some((region.clone(), at.amount(loss)?))
                 };
-                losses.iter().map(read).collect::<Option<_>>()?
+                all(losses.iter().map(read))?
             }
         };
         let (mut events, mut regions) = (Vec::new(), Vec::new());
@@ -209,7 +222,7 @@ impl Builder<'_> {
             )?;
             Some((group.clone(), at.amount(premium)?))
         };
-        self.line(&at, &written.line).zip(written.premiums.iter().map(read).collect())
+        self.line(&at, &written.line).zip(all(written.premiums.iter().map(read)))
     }
 
     fn book(&self) -> crate::Book {
@@ -224,7 +237,7 @@ impl Builder<'_> {
             let event = |(index, (year, amount)): (usize, &(usize, f64))| {
                 (*year, FixedClaim { amount: *amount, time: (1 + index % 2) as f64 / 3.0, risk: None, event: None })
             };
-            let list = YearList::new(by_year(&events.iter().enumerate().map(event).collect::<Vec<_>>()), false);
+            let list = YearList::new(by_year(&events.iter().enumerate().map(event).collect::<Vec<_>>()));
             book::add_source(
                 &mut book,
                 name.clone(),

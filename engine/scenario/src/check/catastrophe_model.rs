@@ -56,7 +56,9 @@ pub(super) fn event_losses(at: &At, table: &Table, written: &format::Peril) -> O
     let loaded = table::load(at, "elt", table, &written.columns, &HEADINGS)?;
     one_view(&loaded)?;
     let (rates, means) = (loaded.required("rate", Wanted::NotNegative), loaded.required("mean", Wanted::NotNegative));
-    let parts = if loaded.find("sd_independent").or(loaded.find("sd_correlated")).is_some() {
+    let parts = if loaded.either(["sd_independent", "sd_correlated", "sd"]) != "sd"
+        && loaded.find("sd_independent").or(loaded.find("sd_correlated")).is_some()
+    {
         &["sd_independent", "sd_correlated"][..]
     } else {
         &["sd"]
@@ -77,7 +79,7 @@ pub(super) fn event_losses(at: &At, table: &Table, written: &format::Peril) -> O
             _ => Err(loaded.table.fault(row, column, "is listed twice", hint)),
         }))?;
     }
-    let count = at.accept(Count::poisson(law::simulable(at, rates.iter().sum())?))?;
+    let count = law::tabulated(at, rates.iter().sum(), Count::poisson)?;
     if count.mean() == 0.0 {
         return loaded.refuse("all its rates are zero", "give each event its yearly rate");
     }
@@ -101,9 +103,9 @@ pub(super) fn event_losses(at: &At, table: &Table, written: &format::Peril) -> O
         let problem = || {
             format!(
                 "is an event that no beta fits: mean {}, deviation {}, exposure {}",
-                means[row],
-                sd(row),
-                exposures[row]
+                means[row] as f32,
+                sd(row) as f32,
+                exposures[row] as f32
             )
         };
         let hint = "the two deviations add, and their sum must be under sqrt(mean x (exposure - mean))";
@@ -127,9 +129,10 @@ pub(super) fn year_losses(at: &At, table: &Table, written: &format::Peril, years
     let loaded = table::load(at, "yelt", table, &written.columns, &HEADINGS)?;
     one_view(&loaded)?;
     // Oasis has both, and its `Year` is only the date of the event.
-    let is_named = written.columns.as_ref().is_some_and(|columns| columns.contains_key("year"));
-    let periods =
-        loaded.required(if loaded.find("period").is_some() && !is_named { "period" } else { "year" }, Wanted::Count);
+    let periods = loaded.required(
+        if loaded.find("period").is_some() { loaded.either(["period", "year"]) } else { "year" },
+        Wanted::Count,
+    );
     let (losses, samples, times) = (
         loaded.required("loss", Wanted::NotNegative),
         loaded.optional("sample", Wanted::Any),
@@ -139,8 +142,10 @@ pub(super) fn year_losses(at: &At, table: &Table, written: &format::Peril, years
     // Negative samples are statistics of the others, unless one of them is all that was selected.
     let samples = samples?.filter(|samples| samples.iter().any(|sample| *sample != samples[0]));
     let sample_count = samples.as_ref().map_or(1.0, |samples| samples.iter().copied().fold(0.0, f64::max));
-    let stated = if let Table::File(file) = table { file.years.or(written.years) } else { written.years };
-    let period_count = stated.map(f64::from).or_else(|| periods_by_weight(&loaded))?;
+    let inner = if let Table::File(file) = table { file.years } else { None };
+    let agree = inner.zip(written.years).is_none_or(|(inner, outer)| inner == outer);
+    at.child("years").require(agree, "`yelt` gives another number of years", "keep one")?;
+    let period_count = period_count(&loaded, inner.or(written.years))?;
     let total = period_count * sample_count;
     if !(1.0..=MOST_YEARS).contains(&total) {
         return loaded.refuse(
@@ -188,8 +193,7 @@ pub(super) fn year_losses(at: &At, table: &Table, written: &format::Peril, years
         let message = format!("the {years_run} years run cannot use each of the table's {total} years equally often");
         at.child("yelt").warn(message, format!("set simulation.years to {}", years_run.next_multiple_of(total)));
     }
-    let years = by_year.into_values().chain(std::iter::repeat_with(Vec::new)).take(total);
-    Some(Losses::Listed(Arc::new(YearList::new(years, true))))
+    Some(Losses::Listed(Arc::new(YearList::sample(by_year.into_values(), total))))
 }
 
 /// Perils that are cut from one file are likely to be parts of the same events, which their replay would part.
@@ -211,10 +215,12 @@ pub(super) fn check_shared_tables(at: &At, perils: &Named<format::Peril>) {
 }
 
 /// Years without a loss have no row, so the rows cannot tell how many years there were.
-fn periods_by_weight(loaded: &Loaded) -> Option<f64> {
+fn period_count(loaded: &Loaded, stated: Option<u32>) -> Option<f64> {
     let hint = "give the number of years that were simulated, such as years = 10_000, beside `yelt`";
-    let Some(weights) = loaded.optional("weight", Wanted::Positive)? else {
-        return loaded.refuse("it does not say how many years it covers", hint);
+    let Some(weights) =
+        loaded.optional("weight", if stated.is_some() { Wanted::NotNegative } else { Wanted::Positive })?
+    else {
+        return stated.map(f64::from).or_else(|| loaded.refuse("it does not say how many years it covers", hint));
     };
     if weights.iter().any(|weight| *weight != weights[0]) {
         return loaded.refuse(
@@ -222,7 +228,7 @@ fn periods_by_weight(loaded: &Loaded) -> Option<f64> {
             "export it with equal weights",
         );
     }
-    let count = 1.0 / weights[0];
+    let count = stated.map_or(1.0 / weights[0], f64::from);
     if (count - count.round()).abs() > 1e-7 * count {
         loaded.refuse("its rounded `PeriodWeight` does not tell the number of years", hint)
     } else {

@@ -83,13 +83,6 @@ fn from_table(owner: &At, written: &format::Table, columns: &Option<Named<String
     if !maturities.is_sorted_by(|a, b| a < b) || last > 1000.0 {
         return loaded.refuse("its maturities must rise, in years", "sort the rows, and keep one for each maturity");
     }
-    let rate = |year: f64| match maturities.partition_point(|maturity| *maturity <= year) {
-        next if next == 0 || next == rates.len() => rates[next.saturating_sub(1)],
-        next => {
-            rates[next - 1]
-                + (rates[next] - rates[next - 1]) * (year - maturities[next - 1])
-                    / (maturities[next] - maturities[next - 1])
-        }
-    };
-    Some(Curve((1..=last.ceil() as u32).map(f64::from).map(rate).collect()))
+    let points: Vec<(f64, f64)> = maturities.into_iter().zip(rates).collect();
+    Some(Curve((1..=last.ceil() as u32).map(|year| crate::broken_line(&points, year.into())).collect()))
 }

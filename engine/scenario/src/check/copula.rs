@@ -68,16 +68,21 @@ fn matrix(at: &At, strength: &Strength, size: usize) -> Option<Vec<Vec<f64>>> {
         format!("the matrix must be {size} by {size}"),
         "give a row and a column for each member of `between`",
     )?;
-    let rows = at.each(rows, |at, row| at.each(row, |at, rate| at.rate_within(rate, -1.0, 1.0)))?;
+    // A matrix that a program has computed can be out in its last digit.
+    const ROUNDING: f64 = 1e-12;
+    let rows = at.each(rows, |at, row| at.each(row, |at, rate| at.rate_within(rate, -1.0, 1.0 + ROUNDING)))?;
     at.each(0..size, |at, i| {
         at.each(0..=i, |at, j| match rows[j][i] {
-            _ if i == j => at.require(rows[i][i] == 1.0, "the diagonal must be 1", "write 1"),
-            mirror => {
-                at.require(rows[i][j] == mirror, "the matrix is not symmetric", format!("its mirror image is {mirror}"))
-            }
+            _ if i == j => at.require(rows[i][i] >= 1.0 - ROUNDING, "the diagonal must be 1", "write 1"),
+            mirror => at.require(
+                (rows[i][j] - mirror).abs() <= ROUNDING,
+                "the matrix is not symmetric",
+                format!("its mirror image is {mirror}"),
+            ),
         })
     })?;
-    Some(rows)
+    let entry = |i: usize, j: usize| if i == j { 1.0 } else { rows[i.max(j)][i.min(j)].min(1.0) };
+    Some((0..size).map(|i| (0..size).map(|j| entry(i, j)).collect()).collect())
 }
 
 fn elliptical(at: &At, written: &format::Copula, between: &[String], order: &[usize]) -> Option<Elliptical> {
@@ -214,6 +219,8 @@ fn pairwise(at: &At, written: &format::Copula, between: &[String], order: &[usiz
         )?;
         Some(Pair { members: [members[0], members[1]], copula: check(&at, &pair.copula, &pair.between, &[0, 1])? })
     })?;
+    // Building it is slow, and of no use to a scenario that is refused.
+    at.all_is_well().then_some(())?;
     let pairwise = Pairwise::new(names.len(), pairs);
     for (members, asked, achieved) in pairwise.kendall_asked_and_achieved() {
         if (asked - achieved).abs() > PAIRWISE_TOLERANCE {

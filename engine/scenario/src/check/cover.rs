@@ -2,9 +2,9 @@
 
 use cedant_math::kernel;
 
-use super::At;
 use super::book::line_names;
 use super::treaty::Context;
+use super::{At, all};
 use crate::format::{self, Common, IndexClause, Limit, Named};
 use crate::{Book, CellKind, Layer, Losses, Rule, Section, suggest};
 
@@ -15,8 +15,13 @@ pub(super) struct Scope {
 }
 
 pub(super) fn scope(at: &At, common: &Common, book: &Book) -> Option<Scope> {
-    let (sources, perils): (Vec<usize>, Vec<&str>) =
-        book.perils().map(|(index, peril)| (index, peril.name.as_str())).unzip();
+    let (sources, perils) = book.peril_names();
+    if let Some(index) = common.covers.iter().flatten().position(|name| perils.contains(&name.as_str())) {
+        return at
+            .child("covers")
+            .child(index)
+            .refuse("this is a peril, and `covers` lists lines", "list it in `perils`");
+    }
     let chosen = |key: &str, given: &Option<Vec<String>>, known: &[&str], kind: &str| {
         at.or(key, given, (0..known.len()).collect(), |at, given| {
             at.find_all(given, known, kind, &at.root().child(format!("{kind}s")))
@@ -85,7 +90,7 @@ pub(super) fn index_factors(at: &At, clause: &IndexClause, lines: &[usize], book
         }
         Some(1.0 / line.payments.as_ref()?.iter().enumerate().map(|(year, paid)| paid / index(year)).sum::<f64>())
     };
-    lines.iter().map(factor).collect::<Vec<_>>().into_iter().collect()
+    all(lines.iter().map(factor))
 }
 
 /// A surplus works on the sum insured that inuring proportional treaties leave.
@@ -106,7 +111,7 @@ pub(super) fn surplus(at: &At, retention: f64, capacity: f64, scope: &Scope, con
         let ceded: f64 = weights.iter().map(|(risk, weight)| weight * left[*risk] * by_risk[*risk]).sum();
         Some(if subject > 0.0 { ceded / subject } else { 0.0 })
     };
-    let by_line = (0..book.lines.len()).map(rate).collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
+    let by_line = all((0..book.lines.len()).map(rate))?;
     Some(Rule::Surplus { by_risk, by_line })
 }
 
@@ -220,5 +225,5 @@ pub(super) fn sections(at: &At, written: &Named<format::Section>, scope: &Scope,
         }
         Some(Section { name: Some(name.clone()), cells, rule: rule? })
     };
-    written.iter().map(section).collect::<Vec<_>>().into_iter().collect()
+    all(written.iter().map(section))
 }

@@ -3,7 +3,7 @@
 use cedant_estimate::credit::{Inconsistent, Survival, yearly_by_spline};
 use cedant_math::law::Beta;
 
-use super::{At, copula};
+use super::{At, all, copula};
 use crate::format::{self, Cds, Family, Horizon, Interpolation, Named, Rate};
 use crate::{Book, Curve, DefaultModel, Defaults, Parameters, RATINGS, Reinsurer};
 
@@ -147,7 +147,7 @@ pub(super) fn panel(
 ) -> Option<Vec<(usize, f64)>> {
     let read =
         written.iter().map(|(name, share)| find(&at.child(name), name, reinsurers).zip(at.child(name).share(share)));
-    let (names, shares): (Vec<usize>, Vec<f64>) = read.collect::<Vec<_>>().into_iter().collect::<Option<_>>()?;
+    let (names, shares): (Vec<usize>, Vec<f64>) = all(read)?.into_iter().unzip();
     let whole = if placed > 0.0 && (shares.iter().sum::<f64>() - placed).abs() < 1e-9 { placed } else { 1.0 };
     Some(names.into_iter().zip(at.whole(shares.iter().map(|share| share / whole).collect())?).collect())
 }
@@ -166,8 +166,11 @@ pub(super) fn defaults(at: &At, written: &format::Defaults, book: &Book) -> Opti
             .map(|correlation| DefaultModel::OneFactor { correlation })
     };
     let link = at.or("linked_to", &written.linked_to, None, |at, link| {
-        let (sources, names): (Vec<usize>, Vec<&str>) =
-            book.perils().map(|(source, peril)| (source, peril.name.as_str())).unzip();
+        at.warn(
+            "the link shows in `default_loss`, but `default_adjustment` and the value take failures to be independent of losses",
+            "compare `default_loss.mean` with them",
+        );
+        let (sources, names) = book.peril_names();
         let peril = at.child("peril").find(&link.peril, &names, "peril", &at.root().child("perils"));
         at.child("copula").require(
             link.copula.copula != Family::Pairwise,

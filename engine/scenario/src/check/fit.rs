@@ -1,16 +1,16 @@
-//! Fits, and the sources of loss that they make.
+//! Laws and copulas fitted to the scenario's data.
 
 use cedant_estimate::copula::{Data, Family};
 use cedant_estimate::frequency::{Frequency, Year};
 use cedant_estimate::severity::Severity;
 use cedant_estimate::{Fitted, NoFit, threshold};
 use cedant_math::copula::Generator;
-use cedant_math::law::{Discrete, Gamma, Law, ThreeMoments, WilsonHilferty};
+use cedant_math::law::Law;
 
 use super::At;
 use super::table::{self, Wanted};
 use crate::format::{self, CopulaName, FitMethod, FrequencyName, OneOrList, SeverityName, Threshold};
-use crate::{ClaimsFit, DependenceFit, History, Losses, PastClaim, Studies, suggest};
+use crate::{ClaimsFit, DependenceFit, History, PastClaim, Studies, suggest};
 
 /// The fewest claims that an automatic threshold leaves, in all and in one year.
 const LEAST_TAIL: [usize; 2] = [25, 10];
@@ -60,7 +60,7 @@ fn of_year(history: &History, year: i32) -> &[PastClaim] {
         ..history.claims.partition_point(|claim| claim.year <= year)]
 }
 
-fn yearly_counts(history: &History, counts: impl Fn(f64) -> bool) -> Vec<Year> {
+pub(super) fn yearly_counts(history: &History, counts: impl Fn(f64) -> bool) -> Vec<Year> {
     let year = |(index, year): (usize, i32)| Year {
         claims: of_year(history, year).iter().filter(|claim| counts(claim.amount)).count() as f64,
         exposure: history.exposures.as_ref().map_or(1.0, |exposures| exposures[index]),
@@ -118,16 +118,25 @@ fn of_claims(at: &At, name: &str, written: &format::Fit, index: usize, history: 
         at.forbid(&["frequency"], "claims with no dates");
     }
 
-    let chosen: &[String] = match &written.chosen {
-        None => &[],
-        Some(OneOrList::One(name)) => std::slice::from_ref(name),
-        Some(OneOrList::List(names)) => names,
-    };
+    let chosen = written.chosen.as_ref().map_or(&[][..], OneOrList::as_slice);
     let fitted = || severities.iter().map(|fit| fit.name).chain(frequencies.iter().map(|fit| fit.name));
     for name in chosen.iter().filter(|name| fitted().all(|other| other != *name)) {
         at.child("use").error(format!("`{name}` was not tried, or has no fit"), suggest("", fitted()));
     }
     let (severity, frequency) = (choose(at, &severities, chosen), choose(at, &frequencies, chosen));
+    let is_by_aic = |name: &str| chosen.iter().all(|other| other != name);
+    if let Some(best) = severity.map(|index| &severities[index]).filter(|best| is_by_aic(best.name)) {
+        warn_of_rival(at, best, &severities, above[above.len() - 1]);
+    }
+    if frequency.is_some_and(|index| frequencies[index].name == "binomial")
+        && frequencies.len() > 1
+        && is_by_aic("binomial")
+    {
+        at.warn(
+            "the binomial fits best, and allows no year more claims than its `trials`",
+            "use = \"poisson\" has no such end",
+        );
+    }
     let (views, suggestions) = (threshold::views(&claims), suggestions(history, straightest));
     Some(ClaimsFit {
         name: name.to_owned(),
@@ -153,6 +162,19 @@ fn choose<L>(at: &At, fits: &[Fitted<L>], chosen: &[String]) -> Option<usize> {
         "name one severity, one frequency, or one of each",
     );
     first.or_else(|| (0..fits.len()).min_by(|a, b| fits[*a].aic.total_cmp(&fits[*b].aic)))
+}
+
+/// Laws that the claims cannot tell apart may still part widely beyond them, which is where a high layer lies.
+fn warn_of_rival(at: &At, best: &Fitted<Law>, all: &[Fitted<Law>], largest: f64) {
+    let beyond = |fit: &Fitted<Law>| fit.law.survival(2.0 * largest);
+    let rivals = all.iter().filter(|fit| fit.aic <= best.aic + 2.0 && beyond(fit) > 3.0 * beyond(best));
+    if let Some(rival) = rivals.max_by(|a, b| beyond(a).total_cmp(&beyond(b))) {
+        let message = format!(
+            "`{}` is within 2 of the AIC of `{}`, and makes a claim of twice the largest over three times as likely",
+            rival.name, best.name
+        );
+        at.warn(message, "compare their prices for a high layer, and choose with `use`");
+    }
 }
 
 fn suggestions(history: &History, straightest: Option<f64>) -> Vec<(&'static str, f64)> {
@@ -206,64 +228,4 @@ fn of_columns(at: &At, name: &str, written: &format::Fit) -> Option<DependenceFi
     let data = Data::new(&columns);
     let copulas = try_each(at, &written.copula, &families, Family::name, |family| data.fit(family));
     Some(DependenceFit { name: name.to_owned(), columns: names.clone(), data, copulas })
-}
-
-fn find<'a>(at: &At, name: &str, studies: &'a Studies) -> Option<&'a ClaimsFit> {
-    let names: Vec<&str> = studies.fits.iter().map(|fit| fit.name.as_str()).collect();
-    let fit = &studies.fits[at.find(name, &names, "fit to a history called", &at.root().child("fits"))?];
-    at.require(
-        !studies.histories[fit.history].years.is_empty(),
-        "its claims have no dates, so they give no yearly number",
-        "give the history a `date` or `year` column",
-    )?;
-    Some(fit)
-}
-
-/// The claims above a fit's threshold.
-pub(super) fn large(at: &At, name: &str, cap: f64, studies: &Studies) -> Option<Losses> {
-    let fit = find(at, name, studies)?;
-    let Some((severity, frequency)) = fit.severity.zip(fit.frequency) else {
-        return at
-            .refuse(format!("`{name}` has no severity or no frequency with a finite fit"), "let it try more laws");
-    };
-    at.require(cap > fit.threshold, "the `cap` is below the fit's threshold", "raise it")?;
-    Some(Losses::Drawn {
-        count: fit.frequencies[frequency].law.clone(),
-        severity: fit.severities[severity].law.clone().capped(cap),
-    })
-}
-
-/// The yearly total of the claims up to a fit's threshold, from their moments and those of their number.
-pub(super) fn attritional(at: &At, name: &str, studies: &Studies) -> Option<Losses> {
-    let fit = find(at, name, studies)?;
-    let small = &fit.claims[..fit.claims.len() - fit.count];
-    at.require(
-        !small.is_empty(),
-        format!("`{name}` leaves no claims below its threshold"),
-        "give it a higher `threshold`",
-    )?;
-    let mean = small.iter().sum::<f64>() / small.len() as f64;
-    let central =
-        |order: f64| small.iter().map(|claim| libm::pow(claim - mean, order)).sum::<f64>() / small.len() as f64;
-    let each = ThreeMoments {
-        mean,
-        variance: central(2.0),
-        skewness: central(3.0) / libm::pow(central(2.0), 1.5).max(f64::MIN_POSITIVE),
-    };
-    let years = yearly_counts(&studies.histories[fit.history], |amount| amount > 0.0 && amount <= fit.threshold);
-    let count = Frequency::NegativeBinomial
-        .fit(&years)
-        .or_else(|_| Frequency::Poisson.fit(&years))
-        .ok()
-        .or_else(|| at.refuse("their number has no fit", "give the total with `aggregate`"))?
-        .law;
-    let skewness = (2.0 * count.variance() / count.mean() - 1.0) / count.variance().sqrt();
-    let total = ThreeMoments::compound(ThreeMoments { mean: count.mean(), variance: count.variance(), skewness }, each);
-    // Wilson and Hilferty's law keeps its moments only while it stays clear of zero.
-    let law: Result<Law, _> = match total.variance.sqrt() / total.mean {
-        cv if cv < 0.25 && total.skewness < 1.0 => WilsonHilferty::new(total).map(Law::from),
-        cv if cv.is_finite() => Gamma::with_moments(total.mean, total.variance.sqrt()).map(Law::from),
-        _ => Discrete::fixed(total.mean).map(Law::from),
-    };
-    at.accept(law).map(Losses::Total)
 }

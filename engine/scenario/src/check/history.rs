@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::table::{self, Heading, Loaded, Wanted};
-use super::{At, reserve};
+use super::{At, all, reserve};
 use crate::format::{self, Amount, Inflation, Named};
 use crate::{History, PastClaim, Reserve};
 
@@ -23,7 +23,7 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
     let (premiums, exposures) =
         (by_year(&at.child("premiums"), &written.premiums), by_year(&at.child("exposures"), &written.exposures));
     let (loaded, premiums, exposures) = (loaded?, premiums?, exposures?);
-    let (mut claims, doubt) = read(&loaded, written)?;
+    let (mut claims, doubt) = read(&loaded)?;
     let mut history =
         History { name: name.to_owned(), years: 0..0, claims: Vec::new(), premiums: None, exposures: None, doubt };
     if loaded.find("date").or(loaded.find("year")).is_none() {
@@ -41,7 +41,18 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
         format!("a history has 1 to {MOST_YEARS} calendar years"),
     )?;
     history.years = first..last + 1;
-    let read = claims.len();
+    // Leaving out the latest years makes the others no younger.
+    let (read, valued) = (claims.len(), known().max()?.max(last));
+    let is_unused = |year: &&i32| {
+        (written.first_year.is_none() && **year < first)
+            || (written.last_year.is_none() && (last + 1..written.as_of.unwrap_or(0) - 1).contains(*year))
+    };
+    if let Some(year) = exposures.keys().find(is_unused) {
+        let message = format!(
+            "it has an exposure for {year}, but counts only {first} to {last}, from its first claim to its last"
+        );
+        at.warn(message, "if the other years had no claims, give `first_year` and `last_year`");
+    }
     claims.retain(|claim| history.years.contains(&claim.year));
     // Empty years are suspect if there are ten, or if the other years' claims would make them a one in a million event.
     let rate = claims.len() as f64 / claims.chunk_by(|a, b| a.year == b.year).count() as f64 - 1.0;
@@ -85,7 +96,7 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
     })?;
     for claim in &mut claims {
         let factor = claim_index[(claim.year - first) as usize];
-        claim.amount *= factor / known_share.get((last - claim.year) as usize).unwrap_or(&1.0);
+        claim.amount *= factor / known_share.get((valued - claim.year) as usize).unwrap_or(&1.0);
         claim.sum_insured = claim.sum_insured.map(|sum| sum * factor);
     }
     if !premiums.is_empty() {
@@ -103,17 +114,17 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
         );
     }
     if !exposures.is_empty() {
-        let all = for_years(&at.child("exposures"), &exposures, history.years.clone().chain([as_of()?]))?;
-        history.exposures = Some(all[..all.len() - 1].iter().map(|exposure| exposure / all[all.len() - 1]).collect());
+        let every = for_years(&at.child("exposures"), &exposures, history.years.clone().chain([as_of()?]))?;
+        history.exposures =
+            Some(every[..every.len() - 1].iter().map(|exposure| exposure / every[every.len() - 1]).collect());
     }
     Some(History { claims, ..history })
 }
 
 /// The claims in order of time, and why that order is in doubt. Claims with only a year keep the file's order.
-fn read(loaded: &Loaded, written: &format::History) -> Option<(Vec<PastClaim>, Option<String>)> {
+fn read(loaded: &Loaded) -> Option<(Vec<PastClaim>, Option<String>)> {
     let amounts = loaded.column_or_only("amount").and_then(|column| loaded.numbers(column, Wanted::NotNegative));
-    let is_named = |name: &str| written.columns.as_ref().is_some_and(|columns| columns.contains_key(name));
-    let (date, year) = (loaded.find("date").filter(|_| is_named("date") || !is_named("year")), loaded.find("year"));
+    let (date, year) = (loaded.find("date").filter(|_| loaded.either(["date", "year"]) == "date"), loaded.find("year"));
     let dates = date.or(year).map_or(Some(None), |column| loaded.accept(loaded.table.dates(column)).map(Some));
     let sums = loaded
         .find("sum_insured")
@@ -153,7 +164,7 @@ fn by_year(at: &At, written: &Option<Named<Amount>>) -> Option<BTreeMap<i32, f64
             .or_else(|| at.refuse(format!("`{year}` is not a year"), "write it like 2024 = 1_200"))
             .zip(at.amount(amount).and_then(|amount| at.positive(amount)))
     };
-    written.iter().flatten().map(entry).collect::<Vec<_>>().into_iter().collect()
+    all(written.iter().flatten().map(entry)).map(BTreeMap::from_iter)
 }
 
 fn for_years(at: &At, values: &BTreeMap<i32, f64>, years: impl Iterator<Item = i32>) -> Option<Vec<f64>> {

@@ -1,5 +1,6 @@
 //! Laws of counts and of amounts.
 
+use cedant_math::Invalid;
 use cedant_math::count::Count;
 use cedant_math::law::{self, Curve, Discrete, Gamma, Gpd, Law, Lognormal, Normal, WilsonHilferty};
 use cedant_math::root::solve_increasing;
@@ -9,14 +10,12 @@ use super::at::percent;
 use super::table::{self, Heading, Wanted};
 use crate::format::{self, Amount, CountLaw, Level, Named, Rate, Unit};
 
+const MOST_TABULATED: usize = 10_000_000;
 const VALUE: Heading = &["value", "amount", "loss", "size", "count"];
 
 pub(super) fn count(at: &At, written: &CountLaw) -> Option<Count> {
     match written {
-        CountLaw::Poisson { mean } => {
-            let mean = at.child("mean").amount(mean)?;
-            at.accept(Count::poisson(simulable(at, mean)?))
-        }
+        CountLaw::Poisson { mean } => tabulated(at, at.child("mean").amount(mean)?, Count::poisson),
         CountLaw::NegativeBinomial { mean, variance } => {
             let (mean, variance) = (at.child("mean").amount(mean), at.child("variance").amount(variance));
             at.child("variance").require(
@@ -24,12 +23,12 @@ pub(super) fn count(at: &At, written: &CountLaw) -> Option<Count> {
                 "it is below the mean",
                 "for less spread than a Poisson, use `binomial`",
             )?;
-            at.accept(Count::negative_binomial(simulable(at, mean?)?, variance?))
+            let variance = variance?;
+            tabulated(at, mean?, |mean| Count::negative_binomial(mean, variance))
         }
         CountLaw::Binomial { trials, probability } => {
             let probability = at.child("probability").share(probability)?;
-            simulable(at, f64::from(*trials) * probability)?;
-            at.accept(Count::binomial(*trials, probability))
+            tabulated(at, f64::from(*trials) * probability, |_| Count::binomial(*trials, probability))
         }
         CountLaw::Fixed { value } => listed_count(at, vec![(*value, 1.0)]),
         CountLaw::Discrete { values, probabilities } => {
@@ -45,8 +44,18 @@ pub(super) fn count(at: &At, written: &CountLaw) -> Option<Count> {
 }
 
 fn listed_count(at: &At, rows: Vec<(u32, f64)>) -> Option<Count> {
-    simulable(at, rows.iter().map(|row| row.0).max().unwrap_or(0).into())?;
-    at.accept(Count::listed(rows))
+    tabulated(at, rows.iter().map(|row| row.0).max().unwrap_or(0).into(), |_| Count::listed(rows))
+}
+
+/// Builds the law of a count with this frequency. Each is a table, so their sizes have a limit together.
+pub(super) fn tabulated(at: &At, frequency: f64, build: impl FnOnce(f64) -> Result<Count, Invalid>) -> Option<Count> {
+    let tabulated = &at.report.tabulated;
+    // The fault has been reported by then.
+    let count = (tabulated.get() <= MOST_TABULATED).then(|| at.accept(build(simulable(at, frequency)?)))??;
+    tabulated.set(tabulated.get() + count.rows());
+    let message = "the counts that the scenario's frequencies can take pass the limit of 10 million in all";
+    at.require(tabulated.get() <= MOST_TABULATED, message, "model small claims as a yearly total with `aggregate`")?;
+    Some(count)
 }
 
 pub(super) fn simulable(at: &At, frequency: f64) -> Option<f64> {
@@ -152,7 +161,7 @@ impl Reader<'_> {
         self.at.child(name).positive(value)
     }
 
-    fn built<F: law::Family + 'static>(&self, family: Result<F, cedant_math::Invalid>) -> Option<Law> {
+    fn built<F: law::Family + 'static>(&self, family: Result<F, Invalid>) -> Option<Law> {
         self.at.accept(family).map(Law::from)
     }
 
@@ -166,7 +175,11 @@ impl Reader<'_> {
             (Some(sd), _) => self.positive("sd", sd),
             (_, cv) => {
                 let at = self.at.child("cv");
-                Some(at.positive(at.rate_within(cv.as_ref()?, 0.0, 1e6)?)? * mean?)
+                let (cv, unit) = (at.positive(at.rate_within(cv.as_ref()?, 0.0, 1e6)?)?, cv.as_ref()?.0.read()?.1);
+                if matches!(self.of, Of::LossRatio) && unit == Unit::Bare && cv >= 3.0 {
+                    at.warn(format!("a bare {cv} is {}", percent(cv)), format!("did you mean \"{cv}%\"?"));
+                }
+                Some(cv * mean?)
             }
         };
         Some((mean?, sd?))

@@ -37,9 +37,9 @@ pub(super) fn mortality(at: &At, name: &str, written: &format::Mortality) -> Opt
                 );
             }
             first_age = ages[0];
-            match loaded.find("death_rate").filter(|_| loaded.find("survivors").is_none()) {
-                Some(column) => survivors_of(&loaded.numbers(column, Wanted::Share)?),
-                None => loaded.required("survivors", Wanted::NotNegative)?,
+            match loaded.either(["survivors", "death_rate"]) {
+                "death_rate" => survivors_of(&loaded.required("death_rate", Wanted::Share)?),
+                _ => loaded.required("survivors", Wanted::NotNegative)?,
             }
         }
     };

@@ -11,6 +11,7 @@ mod cover;
 mod credit;
 mod dependence;
 mod fit;
+mod fitted;
 mod history;
 mod law;
 mod life;
@@ -20,18 +21,20 @@ mod programme;
 mod reserve;
 mod search;
 mod size;
+mod slips;
 mod solvency;
 mod source;
 mod table;
 mod treaty;
+mod triangle;
+mod volumes;
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
-use at::{At, Report};
+use at::{At, Report, all};
 
 use crate::{
-    Book, Company, Diagnostic, Diagnostics, Document, FixedClaim, Key, Precision, Programme, Reinsurer, Scenario,
+    Book, Company, Diagnostic, Diagnostics, Document, FixedClaim, Precision, Programme, Reinsurer, Scenario,
     Simulation, Studies, format, schema,
 };
 
@@ -48,13 +51,9 @@ impl Document {
 
     fn check_with(&self, like: Option<&Scenario>) -> Result<Scenario, Diagnostics> {
         let schema::Validated { scenario, left_out, errors } = schema::validate(self);
-        let report = Report {
-            document: self,
-            left_out,
-            errors: RefCell::new(errors),
-            warnings: RefCell::new(self.warnings.clone()),
-        };
-        let scenario = scenario.and_then(|written| check(&At { key: Key::default(), report: &report }, &written, like));
+        let report =
+            Report { left_out, errors: errors.into(), warnings: self.warnings.clone().into(), ..Report::new(self) };
+        let scenario = scenario.and_then(|written| check(&report.root(), &written, like));
         let mut errors = report.errors.into_inner();
         match scenario {
             Some(scenario) if errors.is_empty() => Ok(Scenario {
@@ -229,6 +228,10 @@ fn simulation(written: &format::Simulation) -> Simulation {
 
 fn precision(at: &At, written: &format::Precision, simulation: &Simulation) -> Option<Precision> {
     let at = at.child("simulation").child("precision").child("within");
+    if written.most_years.is_some_and(|most| (most as usize) < simulation.years) {
+        let at = at.root().child("simulation").child("precision").child("most_years");
+        at.warn(format!("it is below the {} years that are run first", simulation.years), "lower simulation.years");
+    }
     Some(Precision {
         figure: written.figure.clone(),
         within: at.positive(at.share(&written.within)?)?,

@@ -50,6 +50,29 @@ pub(super) fn check(at: &At, programme: &Programme, book: &Book) {
             }
         }
     }
+    if reported.is_empty() {
+        warn_of_parts(at, programme, book);
+    }
+}
+
+/// A layer per risk and one per event measure different things, so terms that do not meet are no proof that they
+/// take different slices of an event's claims.
+fn warn_of_parts(at: &At, programme: &Programme, book: &Book) {
+    for cell in (0..book.cells.len()).filter(|cell| book.cells[*cell].kind == CellKind::EventClaims) {
+        let layers = |by_event: bool| {
+            let is_such = move |treaty: &Treaty| matches!(treaty.rule(cell), Some(Rule::Layer(layer)) if layer.by_event == by_event);
+            programme.treaties.iter().enumerate().filter(move |(_, treaty)| treaty.placed > 0.0 && is_such(treaty))
+        };
+        let mut pairs = layers(false).flat_map(|risk| layers(true).map(move |event| (risk, event)));
+        let is_beside = |((a, risk), (b, event)): &((usize, &Treaty), (usize, &Treaty))| {
+            !risk.inuring.contains(b) && !event.inuring.contains(a) && risk.placed + event.placed > 1.0
+        };
+        if let Some(((_, risk), (_, event))) = pairs.find(is_beside) {
+            let message =
+                format!("it works beside `{}`, so both may recover the same part of an event's claims", risk.name);
+            return at.child(&event.name).warn(message, "make it net of that treaty, with `net_of`");
+        }
+    }
 }
 
 /// A loss in one cell, on one risk where that matters.
@@ -86,17 +109,16 @@ impl Slice<'_> {
                 |other: &usize| self.programme.treaties[*other].cells().any(|cell| treaty.rule(cell).is_some());
             treaty.inuring.iter().copied().filter(overlaps).collect()
         };
-        let same_subject = relevant(a) == relevant(b);
         let of_year = |treaty: &Treaty| {
             (
                 treaty.annual.deductible,
                 if treaty.annual.limit.is_finite() { treaty.annual.last_corner() } else { f64::INFINITY },
             )
         };
-        if same_subject
-            && a.sections == b.sections
+        if disjoint(of_year(a), of_year(b))
             && a.event_limit == b.event_limit
-            && disjoint(of_year(a), of_year(b))
+            && a.sections == b.sections
+            && relevant(a) == relevant(b)
         {
             return true;
         }

@@ -1,6 +1,7 @@
 //! Premiums and commissions.
 
 use super::At;
+use super::at::percent;
 use crate::format::{self, PremiumTerms, Principle as Named, Rate};
 use crate::{Basis, Commission, Distortion, Premium, Principle, ProfitCommission, Rule, Treaty, TreatyKind};
 
@@ -48,6 +49,9 @@ pub(super) fn check(
             at.allow_only(&["rate_on_line", "minimum"], "a premium by `rate_on_line`");
             let at = at.child("rate_on_line");
             let rate = at.ratio(terms.rate_on_line.as_ref()?)?;
+            if rate >= 1.0 && matches!(terms.rate_on_line.as_ref()?.0.read(), Some((_, format::Unit::Bare))) {
+                at.warn(format!("a bare {rate} is {}", percent(rate)), format!("did you mean \"{rate}%\"?"));
+            }
             let limit = treaty?.line_limit.or_else(|| {
                 at.refuse("an unlimited cover has no rate on line", "give the premium as an amount or a `rate`")
             })?;
@@ -98,6 +102,11 @@ fn principle(
         Named::Ramel | Named::SwissRe => &["volatility", "profit"],
     };
     at.allow_only(&[own_keys, &["principle", "minimum", "basis", "payback"]].concat(), "this principle");
+    if matches!(named, Named::CostOfCapital) && at.inherits("principle") && at.has("rate") && !at.inherits("rate") {
+        let remove = crate::quote(&at.key.to_string());
+        let hint = format!("for a quote, add remove = [{remove}]; for a cost of capital, repeat the `principle` here");
+        at.child("rate").warn("it is the rate of the inherited `cost_of_capital`, and not a rate of the premium", hint);
+    }
     let hint = "this principle needs it";
     let ratio = |key: &str, rate: &Option<Rate>| at.child(key).ratio(at.needs(key, rate, hint)?);
     let within = |key: &str, value: &Option<f64>, least: f64, most: f64| {

@@ -61,6 +61,17 @@ pub(super) fn check(own: &At, name: &str, context: &Context) -> Option<Programme
         let panel = chosen.and_then(|(at, panel)| credit::panel(&at, panel, placed, context.reinsurers));
         treaties[index] = treaty.map(|treaty| Treaty { panel: panel.unwrap_or_default(), ..treaty });
     }
+    let has_own = |terms: &&format::Treaty| treaty::common(terms).reinsurers.is_some();
+    if source == name
+        && shared.is_some()
+        && terms.iter().all(has_own)
+        && all.values().all(|other| other.treaties_of.as_deref() != Some(name))
+    {
+        own.child("reinsurers").warn("it has no effect, because every treaty has a panel of its own", "remove it");
+    }
+    if context.written.default.is_some() && treaties.iter().flatten().any(|treaty| treaty.panel.is_empty()) {
+        own.warn("treaties that name no `reinsurers` never fail to pay", "");
+    }
     Some(Programme { name: name.to_owned(), treaties: treaties.into_iter().collect::<Option<_>>()?, order })
 }
 

@@ -3,10 +3,11 @@
 use serde_json::Value as Json;
 
 use super::At;
-use crate::format::{self, Level, OneOrList, Unit};
+use crate::format::{self, Level, Unit};
 use crate::{Bound, Goal, Key, Premium, Programme, Search, Variable, suggest};
 
 const MOST_VALUES: f64 = 100_000.0;
+const MOST_VARIED: usize = 1_000_000;
 
 pub(super) fn bound(at: &At, name: &str, written: &format::Bound) -> Option<Bound> {
     at.require(at.has("at_least") || at.has("at_most"), "it needs `at_least` or `at_most`", "add one")?;
@@ -35,9 +36,11 @@ pub(super) fn check(at: &At, name: &str, written: &format::Search, programmes: &
     let goal = |key: &Option<String>, sign: f64| key.as_ref().map(|key| Goal { figure: figure(key), sign });
     let objective = goal(&written.minimise, 1.0).or(goal(&written.maximise, -1.0));
     let axis = |key: &String| {
-        let more_is_better = [".result.mean", ".result.low_", ".value.", ".ratio", "safety_coefficient"]
-            .iter()
-            .any(|part| key.contains(part));
+        let more_is_better = match figure(key).rsplit('.').collect::<Vec<_>>().as_slice() {
+            ["ratio" | "safety_coefficient", ..] | [_, "value", _, "programmes"] => true,
+            [name, "result", ..] => *name == "mean" || name.starts_with("low_"),
+            _ => false,
+        };
         objective
             .clone()
             .filter(|goal| goal.figure == figure(key))
@@ -105,10 +108,7 @@ fn variable(
     } else {
         range(at, written, points)?
     };
-    let texts = match &written.key {
-        OneOrList::One(text) => std::slice::from_ref(text),
-        OneOrList::List(texts) => texts,
-    };
+    let texts = written.key.as_slice();
     let at = at.child("key");
     at.require(!texts.is_empty(), "the list is empty", "give a key")?;
     let keys = texts
@@ -173,6 +173,15 @@ fn range(at: &At, written: &format::Variable, points: f64) -> Option<Vec<Json>> 
         format!("it makes more than {MOST_VALUES} values"),
         "leave it out for a continuous range",
     )?;
+    if count < 1.0 {
+        at.child("step")
+            .warn("it is larger than the range, so only `from` is tried", "a step of a rate needs its % sign");
+    }
+    let varied = at.report.varied.replace(at.report.varied.get() + count as usize);
+    if varied + count as usize > MOST_VARIED {
+        let message = "the values of all the ranges pass the limit of one million";
+        return (varied <= MOST_VARIED).then(|| at.refuse(message, "take larger steps"))?;
+    }
     let mut values: Vec<f64> = (0..=count as u32).map(|index| from + f64::from(index) * step).collect();
     values.extend((written.step.is_none() && to - values[values.len() - 1] > 1e-6 * step).then_some(to));
     let tidy =

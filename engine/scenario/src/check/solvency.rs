@@ -1,98 +1,15 @@
-//! Views of capital, and what they need to know of the lines.
+//! Views of capital.
 
 use serde_json::Value as Json;
 
-use super::{At, Context, catastrophe, reserve};
-use crate::format::{self, Amount, Level, Measure, Regime, Written};
-use crate::{
-    AdverseDevelopment, Catastrophe, Curve, Parameters, RiskMeasure, SEGMENTS, Studies, View, Volumes, suggest,
-};
-
-const REGIONS: [&str; 18] = [
-    "northern_europe",
-    "western_europe",
-    "eastern_europe",
-    "southern_europe",
-    "central_and_western_asia",
-    "eastern_asia",
-    "south_and_south_eastern_asia",
-    "oceania",
-    "northern_africa",
-    "southern_africa",
-    "northern_america",
-    "caribbean_and_central_america",
-    "eastern_south_america",
-    "rest_of_south_america",
-    "us_north_east",
-    "us_south_east",
-    "us_mid_west",
-    "us_west",
-];
-
-pub(super) fn volumes(at: &At, written: &format::Line, studies: &Studies, curve: &Curve) -> Option<Volumes> {
-    let amount = |key: &str, amount: &Option<Amount>| at.or(key, amount, 0.0, At::amount);
-    let reserves = at.or("reserves", &written.reserves, (0.0, None), |at, reserves| match reserves {
-        format::Reserves::Amount(Amount(Written::Text(name))) | format::Reserves::Triangle(name)
-            if crate::parse_number(name).is_none() || at.root().child("reserves").has(name) =>
-        {
-            let triangle = reserve::find(at, name, &studies.reserves)?;
-            Some((curve.present_value(&studies.reserves[triangle].reserves.payments()).max(0.0), Some(triangle)))
-        }
-        format::Reserves::Amount(amount) => Some((at.amount(amount)?, None)),
-        format::Reserves::Triangle(text) => Some((at.amount(&Amount(Written::Text(text.clone())))?, None)),
-    });
-    let (ceded, future, unearned) = (
-        amount("ceded_reserves", &written.ceded_reserves),
-        amount("future_premium", &written.future_premium),
-        amount("unearned_premium", &written.unearned_premium),
-    );
-    let previous =
-        at.or("previous_premium", &written.previous_premium, None, |at, premium| at.amount(premium).map(Some));
-    let regions = at.or("regions", &written.regions, Vec::new(), |at, regions| {
-        for name in regions.keys().filter(|name| !REGIONS.contains(&name.as_str())) {
-            at.child(name)
-                .warn("it counts as a region of its own, but is none of the regulation's", suggest(name, REGIONS));
-        }
-        let shares = regions.iter().map(|(name, share)| at.child(name).share(share)).collect::<Option<_>>()?;
-        Some(regions.keys().cloned().zip(at.whole(shares)?).collect())
-    });
-    let average_claim = at.or("average_claim", &written.average_claim, None, |at, claim| {
-        let [mean, sd] = [("mean", &claim.mean), ("sd", &claim.sd)]
-            .map(|(key, amount)| at.child(key).positive(at.child(key).amount(amount)?));
-        Some(Some((mean?, sd?)))
-    });
-    let ((reserves, triangle), ceded_reserves) = (reserves?, ceded?);
-    at.child("ceded_reserves").require(
-        ceded_reserves <= reserves,
-        "they pass the line's gross `reserves`",
-        "give `reserves` before reinsurance",
-    )?;
-    Some(Volumes {
-        segment: written.segment.map(|segment| segment as usize),
-        reserves,
-        ceded_reserves,
-        triangle,
-        previous_premium: previous?,
-        future_premium: future?,
-        unearned_premium: unearned?,
-        regions: regions?,
-        average_claim: average_claim?,
-    })
-}
+use super::{At, Context, catastrophe};
+use crate::format::{self, Level, Measure, Written};
+use crate::{AdverseDevelopment, Catastrophe, Formula, Parameters, RiskMeasure, SEGMENTS, View, suggest};
 
 pub(super) fn view(at: &At, name: &str, written: &format::View, context: &Context) -> Option<View> {
     const MODULES: [&str; 4] = ["market", "life", "health", "lapse"];
-    let (mut parameters, own_keys): (_, &[&str]) = match written.regime {
-        Regime::Solvency2 => (Parameters::solvency2(), &["catastrophe", "undertaking_specific", "loss_absorbency"]),
-        Regime::Solvency2027 => (
-            Parameters::solvency2_2027(),
-            &["catastrophe", "undertaking_specific", "loss_absorbency", "adverse_development"],
-        ),
-        Regime::Qis5 => (Parameters::qis5(), &["catastrophe"]),
-        Regime::Qis4 => (Parameters::qis4(), &["catastrophe"]),
-        Regime::FixedMargin => (Parameters::fixed_margin(), &[]),
-        Regime::Internal => (Parameters::internal(), &["measure", "return_period", "multiple"]),
-    };
+    let rulebook = written.regime.rulebook();
+    let (mut parameters, own_keys) = ((rulebook.parameters)(), rulebook.keys);
     let overridable = written
         .overrides
         .keys()
@@ -100,8 +17,13 @@ pub(super) fn view(at: &At, name: &str, written: &format::View, context: &Contex
         .filter(|name| parameters.keys().any(|key| key.split('.').next() == Some(name)));
     let overridable: Vec<&str> = overridable.collect();
     at.allow_only(
-        &[own_keys, &overridable, &["regime"], &MODULES[..if written.regime == Regime::FixedMargin { 0 } else { 4 }]]
-            .concat(),
+        &[
+            own_keys,
+            &overridable,
+            &["regime"],
+            &MODULES[..if rulebook.formula == Formula::FixedMargin { 0 } else { 4 }],
+        ]
+        .concat(),
         "this regime",
     );
     overridable
@@ -116,8 +38,9 @@ pub(super) fn view(at: &At, name: &str, written: &format::View, context: &Contex
         ("loss_absorbency", &written.loss_absorbency),
     ];
     let [market, life, health, lapse, loss_absorbency] = given.map(|(key, amount)| at.or(key, amount, 0.0, At::amount));
-    let measure = if written.regime == Regime::Internal { measure(at, written, context).map(Some) } else { Some(None) };
-    let is_standard = own_keys.contains(&"catastrophe");
+    let measure =
+        if rulebook.formula == Formula::Internal { measure(at, written, context).map(Some) } else { Some(None) };
+    let is_standard = matches!(rulebook.formula, Formula::Directive | Formula::ImpactStudy);
     let catastrophe = match &written.catastrophe {
         Some(written) if is_standard => catastrophe::check(&at.child("catastrophe"), written, &parameters, context),
         None if is_standard && context.book.premium() > 0.0 => {
@@ -125,11 +48,15 @@ pub(super) fn view(at: &At, name: &str, written: &format::View, context: &Contex
         }
         _ => Some(Catastrophe::Given(0.0)),
     };
-    for line in context
-        .book
-        .lines
-        .iter()
-        .filter(|line| is_standard && line.volumes.segment.is_none() && line.premium + line.volumes.reserves > 0.0)
+    let has_volume = |line: &&crate::Line| {
+        line.premium
+            + line.volumes.reserves
+            + line.volumes.future_premium
+            + line.volumes.previous_premium.unwrap_or(0.0)
+            > 0.0
+    };
+    for line in
+        context.book.lines.iter().filter(|line| is_standard && line.volumes.segment.is_none()).filter(has_volume)
     {
         let at = at.root().child("lines").child(&line.name);
         at.require(
@@ -154,13 +81,12 @@ pub(super) fn view(at: &At, name: &str, written: &format::View, context: &Contex
                 .map(|()| *segment as usize)
             })
         });
-    let covers =
-        written.adverse_development.iter().flatten().map(|(segment, cover)| {
-            adverse_development(&at.child("adverse_development").child(segment), segment, cover)
-        });
+    let covers = written.adverse_development.iter().flatten().map(|(segment, cover)| {
+        adverse_development(&at.child("adverse_development").child(segment), segment, cover, context)
+    });
     Some(View {
         name: name.to_owned(),
-        regime: written.regime,
+        rulebook,
         adverse_development: covers.collect::<Option<_>>()?,
         parameters,
         measure: measure?,
@@ -195,8 +121,13 @@ fn set(at: &At, path: Vec<&str>, value: &Json, parameters: &mut Parameters) -> O
     let value = match key.contains("correlation") {
         true => at.rate_within(&format::Rate(written), -1.0, 1.0)?,
         false if known < 1.0 && !key.contains("catastrophe") => at.share(&format::Rate(written))?,
+        // Factors and multiples. Ten times the regime's own is a percentage without its sign.
+        false if known < 100.0 => at.rate_within(&format::Rate(written), 0.0, 10.0 * known.max(1.0))?,
         false => at.finite(at.level(&Level(written), 1.0)?)?,
     };
+    at.require(!is_segment || value == 0.0 || value == 1.0, "it is a switch", "write 1 or 0")?;
+    let earlier = parameters.get(&key).filter(|earlier| *earlier != value && parameters.is_given(&key));
+    at.require(earlier.is_none(), "the same pair is given in the other order, with another value", "keep one")?;
     parameters.set(key, value);
     Some(())
 }
@@ -223,7 +154,12 @@ fn measure(at: &At, written: &format::View, context: &Context) -> Option<RiskMea
     Some(if written.measure == Some(Measure::Tvar) { RiskMeasure::Tvar(period) } else { RiskMeasure::Var(period) })
 }
 
-fn adverse_development(at: &At, segment: &str, written: &format::AdverseDevelopment) -> Option<AdverseDevelopment> {
+fn adverse_development(
+    at: &At,
+    segment: &str,
+    written: &format::AdverseDevelopment,
+    context: &Context,
+) -> Option<AdverseDevelopment> {
     let segment = SEGMENTS
         .iter()
         .position(|name| *name == segment)
@@ -234,6 +170,10 @@ fn adverse_development(at: &At, segment: &str, written: &format::AdverseDevelopm
         at.or("share", &written.share, 1.0, At::share),
         at.or("additional_premium", &written.additional_premium, 0.0, At::amount),
     );
+    let has_reserves = |line: &crate::Line| line.volumes.segment == segment && line.volumes.net_reserves() > 0.0;
+    if segment.is_some() && !context.book.lines.iter().any(has_reserves) {
+        at.warn("it has no effect, because the segment has no net `reserves`", "");
+    }
     Some(AdverseDevelopment {
         segment: segment?,
         attachment: attachment?,

@@ -1,10 +1,12 @@
 //! What a source of loss draws.
 
+use std::collections::HashMap;
+
 use cedant_math::count::Count;
 use cedant_math::law::{Law, Mbbefd};
 
 use super::law::{self, Of};
-use super::{At, catastrophe_model, fit};
+use super::{At, catastrophe_model, fitted};
 use crate::format::{self, CountLaw, ExposureCurve};
 use crate::{Book, FixedClaim, Losses, NamedEvent, Risk, Simulation, Studies};
 
@@ -24,12 +26,19 @@ pub(super) fn of_line(
         "aggregate" => law::amount(&inner, written.aggregate.as_ref()?, Of::Total).map(Losses::Total),
         "loss_ratio" => {
             let ratio = law::amount(&inner, written.loss_ratio.as_ref()?, Of::LossRatio);
+            if ratio.as_ref()?.survival(5.0) > 0.5 {
+                inner.warn("in most years this loss ratio is above 500%", "write 65% as 0.65 or with its sign");
+            }
             Some(Losses::Total(ratio?.scaled(inner.premium_for("a loss ratio", premium)?)))
         }
-        "fit" => {
-            fit::large(&inner, written.fit.as_ref()?, at.or("cap", &written.cap, f64::INFINITY, At::limit)?, studies)
-        }
-        "attritional" => fit::attritional(&inner, written.attritional.as_ref()?, studies),
+        "fit" => fitted::large(
+            &inner,
+            written.fit.as_ref()?,
+            at.or("cap", &written.cap, f64::INFINITY, At::limit)?,
+            premium,
+            studies,
+        ),
+        "attritional" => fitted::attritional(&inner, written.attritional.as_ref()?, premium, studies),
         "exposure" => exposure(&inner, written.exposure.as_ref()?, line, book),
         "claims" => fixed(&inner, written.claims.as_ref()?, line, book),
         _ => drawn(at, &written.frequency, &written.severity),
@@ -77,7 +86,7 @@ fn exposure(at: &At, written: &format::Exposure, line: usize, book: &Book) -> Op
     }
     let (expected, damage) = (at.premium_for("a loss ratio", book.lines[line].premium)? * loss_ratio?, damage?);
     let density: f64 = bands.iter().map(|band| band.premium_share / band.sum_insured).sum();
-    let count = at.accept(Count::poisson(law::simulable(at, expected * density / damage.mean())?))?;
+    let count = law::tabulated(at, expected * density / damage.mean(), Count::poisson)?;
     let band_shares = bands.iter().map(|band| band.premium_share / band.sum_insured / density).collect();
     Some(Losses::Exposure { count, band_shares, damage })
 }
@@ -95,13 +104,14 @@ fn fixed(at: &At, written: &[format::FixedClaim], line: usize, book: &mut Book) 
             }
         }
     })?;
+    let mut events: HashMap<String, usize> = book.events.iter().map(|event| event.name.clone()).zip(0..).collect();
     let claim = |(amount, time, sum_insured, event): (f64, f64, Option<f64>, Option<&String>)| {
         let risk = sum_insured.map(|sum_insured| {
             book.risks.push(Risk { line, sum_insured, premium_share: 0.0 });
             book.risks.len() - 1
         });
         let event = event.map(|name| {
-            let event = book.events.iter().position(|event| event.name == *name).unwrap_or_else(|| {
+            let event = *events.entry(name.clone()).or_insert_with(|| {
                 book.events.push(NamedEvent { name: name.clone(), time });
                 book.events.len() - 1
             });

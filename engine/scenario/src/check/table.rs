@@ -17,8 +17,9 @@ pub(super) struct Loaded<'a> {
     /// The path as it was written, unless the rows are inline.
     path: Option<String>,
     pub table: Table,
-    /// Our names and their columns.
+    /// Our names and their columns, with first those that `columns` gives.
     found: Vec<(&'static str, usize)>,
+    named: usize,
 }
 
 /// As the last of the headings, this lets rows written in place have other columns too, as a file always may.
@@ -82,6 +83,7 @@ fn match_headings<'a>(
             None => complete = false,
         }
     }
+    loaded.named = loaded.found.len();
     for names in headings.iter().filter(|names| renames().all(|(name, _)| name != names[0])) {
         let mut candidates = Vec::new();
         for name in *names {
@@ -150,7 +152,7 @@ fn from_file<'a>(at: At<'a>, path: &str, options: Options, landmarks: &[&str]) -
         Err(fault) => return at.refuse(format!("{path}: {}", fault.message), fault.hint),
     };
     table.notes.iter().for_each(|note| at.warn(format!("{path}: {note}"), ""));
-    Some(Loaded { at, path: Some(path.to_owned()), table, found: Vec::new() })
+    Some(Loaded { at, path: Some(path.to_owned()), table, found: Vec::new(), named: 0 })
 }
 
 fn inline<'a>(at: At<'a>, rows: &[Named<TableCell>], known: Option<&[&str]>) -> Option<Loaded<'a>> {
@@ -168,6 +170,12 @@ fn inline<'a>(at: At<'a>, rows: &[Named<TableCell>], known: Option<&[&str]>) -> 
     let mut headings: Vec<String> = rows.iter().flat_map(|row| row.keys().cloned()).collect();
     headings.sort();
     headings.dedup();
+    let message = format!(
+        "{} rows of {} columns pass the limit of 10 million cells written in place",
+        rows.len(),
+        headings.len()
+    );
+    at.require(rows.len() * headings.len() <= 10_000_000, message, "give every row the same columns")?;
     fn cell(cell: Option<&TableCell>) -> Cell<'_> {
         match cell {
             None => Cell::Blank,
@@ -179,7 +187,7 @@ fn inline<'a>(at: At<'a>, rows: &[Named<TableCell>], known: Option<&[&str]>) -> 
     }
     let cells: Vec<Vec<Cell>> =
         rows.iter().map(|row| headings.iter().map(|name| cell(row.get(name))).collect()).collect();
-    Some(Loaded { at, path: None, table: Table::inline(headings, &cells), found: Vec::new() })
+    Some(Loaded { at, path: None, table: Table::inline(headings, &cells), found: Vec::new(), named: 0 })
 }
 
 impl Loaded<'_> {
@@ -223,6 +231,12 @@ impl Loaded<'_> {
         self.found.iter().find(|found| found.0 == name).map(|found| found.1)
     }
 
+    /// Of columns that say the same thing: the first that `columns` names, or else that is there, or else the first.
+    pub fn either<const N: usize>(&self, names: [&'static str; N]) -> &'static str {
+        let first_in = |found: &[(&str, usize)]| names.into_iter().find(|name| found.iter().any(|own| own.0 == *name));
+        first_in(&self.found[..self.named]).or(first_in(&self.found)).unwrap_or(names[0])
+    }
+
     /// An optional column that names things.
     pub fn names(&self, name: &str) -> Option<Option<usize>> {
         self.find(name).map_or(Some(None), |column| self.accept(self.table.check_names(column)).map(|()| Some(column)))
@@ -231,7 +245,8 @@ impl Loaded<'_> {
     /// Warns if an optional column is absent while a heading that is not read has one of the `clues` in it.
     pub fn suspect(&self, name: &str, clues: &[&str]) {
         let is_like = |(column, heading): &(usize, &str)| {
-            self.found.iter().all(|found| found.1 != *column) && clues.iter().any(|clue| heading_key(heading).contains(clue))
+            self.found.iter().all(|found| found.1 != *column)
+                && clues.iter().any(|clue| heading_key(heading).contains(clue))
         };
         if let Some((_, heading)) = self.table.headings().find(is_like).filter(|_| self.find(name).is_none()) {
             let hint = format!("if it is, write columns = {{ {name} = {} }}", crate::quote(heading));

@@ -1,7 +1,8 @@
 //! Each type of treaty, reduced to sections and annual terms.
 
+use super::at::percent;
 use super::cover::{self, Scope};
-use super::{At, premium};
+use super::{At, premium, slips};
 use crate::format::{self, Common, Excess, Level, OneOrList, Per, Proportional, Unit};
 use crate::{
     AnnualTerms, Book, CellKind, Commission, Corridor, Layer, Premium, Reinstatements, Rule, Section, Treaty,
@@ -18,7 +19,7 @@ pub(super) struct Context<'a> {
 }
 
 impl Context<'_> {
-    fn inuring(&self) -> impl Iterator<Item = &Treaty> {
+    pub fn inuring(&self) -> impl Iterator<Item = &Treaty> {
         self.inuring.iter().filter_map(|other| self.treaties[*other].as_ref())
     }
 
@@ -58,6 +59,14 @@ pub(super) fn common(written: &format::Treaty) -> &Common {
 
 fn by_loss_ratio(written: &format::Treaty) -> bool {
     let is_rate = |level: &Level| matches!(level.0.read(), Some((_, Unit::Rate)));
+    let are_rates = |levels: [&Option<Level>; 2]| {
+        let mut finite = levels
+            .into_iter()
+            .flatten()
+            .filter(|level| level.0.read().is_some_and(|(value, _)| value.is_finite()))
+            .peekable();
+        finite.peek().is_some() && finite.all(is_rate)
+    };
     match written {
         format::Treaty::StopLoss { retention, .. } => is_rate(retention),
         format::Treaty::QuotaShare { proportional, common, .. }
@@ -66,7 +75,12 @@ fn by_loss_ratio(written: &format::Treaty) -> bool {
             .iter()
             .chain(common.corridor.iter().map(|corridor| &corridor.from))
             .any(is_rate),
-        _ => false,
+        format::Treaty::Multiline { aggregate_deductible, aggregate_limit, .. } => {
+            are_rates([aggregate_deductible, aggregate_limit])
+        }
+        format::Treaty::ExcessOfLoss { excess, .. } => {
+            excess.reinstatements.is_none() && are_rates([&excess.aggregate_deductible, &excess.aggregate_limit])
+        }
     }
 }
 
@@ -100,6 +114,7 @@ pub(super) fn check(at: &At, name: &str, written: &format::Treaty, context: &Con
         inuring: context.inuring.to_vec(),
         subject_premium: subject_premium.unwrap_or(1.0),
         premium_shares: vec![0.0; book.lines.len()],
+        loss_shares: vec![0.0; book.lines.len()],
         line_limit: None,
         premium: Premium::Quoted(0.0),
         brokerage: at
@@ -118,7 +133,7 @@ pub(super) fn check(at: &At, name: &str, written: &format::Treaty, context: &Con
         .or("corridor", &common.corridor, Corridor::default(), |at, terms| corridor(at, terms, rate_base, treaty.kind));
     (_, _, _, treaty.annual.corridor) = (terms?, placed?, subject_premium?, corridor?);
     if at.all_is_well() {
-        review(at, &treaty, &scope, context);
+        slips::check(at, &treaty, &scope, context);
     }
     Some(treaty)
 }
@@ -194,6 +209,8 @@ impl Terms<'_> {
         for &line in lines {
             self.treaty.premium_shares[line] =
                 self.treaty.placed * rate(line) * self.context.premium_left(line) * stated;
+            let left = 1.0 - self.context.inuring().map(|other| other.loss_shares[line]).sum::<f64>();
+            self.treaty.loss_shares[line] = self.treaty.placed * rate(line) * left.max(0.0);
         }
         self.whole_scope(rule);
         self.treaty.premium = Premium::Ceded(premium);
@@ -246,12 +263,27 @@ impl Terms<'_> {
         let mut lines: Vec<usize> = cells.iter().map(|cell| book.cells[*cell].line).collect();
         lines.sort_unstable();
         lines.dedup();
+        if lines.is_empty() && per != Per::Event && written.index_clause.is_some() {
+            // With no simulated claims, the layer still works on a standard formula's average claim.
+            let mut patterns = self.scope.lines.iter().map(|line| &book.lines[*line].payments);
+            if patterns.next().is_some_and(|first| first.is_some() && patterns.all(|other| other == first)) {
+                lines.push(self.scope.lines[0]);
+            } else {
+                let message = "it applies to no `average_claim`, because the lines have no one `payment_pattern`";
+                at.child("index_clause").warn(message, "write a treaty for each line");
+            }
+        }
         let factors = at.or("index_clause", &written.index_clause, Vec::new(), |at, clause| {
             cover::index_factors(at, clause, &lines, book)
         });
         let (layer, factors, (count, rates)) = (layer?, factors?, reinstatements?);
         (self.treaty.annual, self.treaty.event_limit) = (annual?, event_limit?);
         self.treaty.line_limit = Some(layer.limit).filter(|limit| limit.is_finite());
+        for (key, level) in
+            [("aggregate_deductible", &written.aggregate_deductible), ("aggregate_limit", &written.aggregate_limit)]
+        {
+            level.iter().for_each(|level| doubt_bare(&at.child(key), level, layer.threshold / 1000.0));
+        }
 
         let is_free = count.is_infinite() && rates.iter().all(|rate| *rate == 0.0);
         let indexed = |factor: f64| Layer {
@@ -296,10 +328,23 @@ fn own_lines_are_bare(book: &Book, lines: &[usize]) -> bool {
     lines.iter().all(|line| book.lines[*line].premium == 0.0)
 }
 
+/// Warns of a bare number that would fit as a rate, and as an amount is under `small`.
+fn doubt_bare(at: &At, level: &Level, small: f64) {
+    if let Some((value, Unit::Bare)) = level.0.read().filter(|(value, _)| *value > 0.0 && *value < small.min(3.0)) {
+        at.warn(
+            format!("a bare {value} is an amount, and a very small one"),
+            format!("for a rate of the premium, write \"{}\"", percent(value)),
+        );
+    }
+}
+
 /// A level of the year's whole loss, where a tiny bare number is surely a loss ratio without its sign.
 fn of_year(at: &At, level: &Level, premium: f64) -> Option<f64> {
     let value = at.level(level, premium)?;
     let is_slip = matches!(level.0.read(), Some((_, Unit::Bare))) && value > 0.0 && value < premium / 1000.0;
+    if !is_slip {
+        doubt_bare(at, level, premium / 50.0);
+    }
     let meant = if value < 10.0 { (value * 1e8).round() / 1e6 } else { value };
     let message = format!("a bare {value} is an amount, and under a thousandth of the premium");
     at.require(!is_slip, message, format!("for a loss ratio, write \"{meant}%\"")).map(|()| value)
@@ -325,7 +370,12 @@ fn corridor(at: &At, written: &format::Corridor, premium: f64, kind: TreatyKind)
 /// The number of reinstatements, and their rates.
 fn reinstatements(at: &At, written: &Excess) -> Option<(f64, Vec<f64>)> {
     let count = at.or("reinstatements", &written.reinstatements, f64::INFINITY, |at, count| {
-        let count = count.0.read().map(|(count, _)| count).filter(|count| *count >= 0.0 && *count == count.floor());
+        let count = count
+            .0
+            .read()
+            .filter(|(_, unit)| *unit != Unit::Rate)
+            .map(|(count, _)| count)
+            .filter(|count| *count >= 0.0 && *count == count.floor());
         count.or_else(|| at.refuse("it is not a count", "write a whole number from 0, or \"unlimited\""))
     })?;
     if !at.has("reinstatements") {
@@ -350,31 +400,4 @@ fn reinstatements(at: &At, written: &Excess) -> Option<(f64, Vec<f64>)> {
         },
     };
     Some((count, if count == 0.0 { Vec::new() } else { rates }))
-}
-
-/// Looks for terms that can never bite, and for inuring that has no meaning.
-fn review(at: &At, treaty: &Treaty, scope: &Scope, context: &Context) {
-    let book = context.book;
-    let has_losses = book.cells.iter().any(|cell| scope.lines.contains(&cell.line));
-    if treaty.cells().next().is_none() && has_losses && treaty.kind != TreatyKind::Multiline {
-        let hint =
-            "a layer per risk sees claims, one per event sees perils and named events, and neither sees a yearly total";
-        at.warn("it sees none of the losses of its lines", hint);
-    } else if treaty.event_limit.is_finite()
-        && has_losses
-        && !treaty.cells().any(|cell| book.cells[cell].kind.has_events())
-    {
-        at.child("event_limit").warn("it never applies, because the treaty sees no events", "");
-    }
-    let by_claim =
-        treaty.event_limit.is_finite() || treaty.sections.iter().any(|section| !matches!(section.rule, Rule::Share(_)));
-    for other in context.inuring().filter(|other| other.cells().any(|cell| treaty.rule(cell).is_some())) {
-        if by_claim && other.kind == TreatyKind::StopLoss {
-            let message = format!(
-                "the stop loss `{}` recovers on the year's total, so it leaves no net claims to work on",
-                other.name
-            );
-            at.child("net_of").error(message, "make the stop loss net of this treaty instead");
-        }
-    }
 }

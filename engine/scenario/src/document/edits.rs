@@ -102,7 +102,9 @@ impl Document {
             self.files.iter().all(|file| file.source.name() != shown)
         };
         let others = newer.inputs();
-        let differs = |own: &Input| others.iter().any(|other| other.path == own.path && !has_same_lines(&other.bytes, &own.bytes));
+        let differs = |own: &Input| {
+            others.iter().any(|other| other.path == own.path && !has_same_lines(&other.bytes, &own.bytes))
+        };
         edits.extend(self.inputs().into_iter().filter(is_data).filter(differs).map(|input| Edit::Data(input.path)));
         edits
     }

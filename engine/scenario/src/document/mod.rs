@@ -4,7 +4,7 @@ mod edits;
 mod node;
 mod set;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -136,6 +136,7 @@ impl Document {
         let place = |span: Range<usize>| Some(Place { source: source.clone(), span });
         let (table, errors) = DeTable::parse_recoverable(source.inner());
         let mut faults: Vec<Diagnostic> = Vec::new();
+        let mut lines = BTreeSet::new();
         for error in errors.iter().take(200) {
             let (message, hint) = match error.message() {
                 deep if deep.contains("recurs") => {
@@ -145,7 +146,7 @@ impl Document {
             };
             let fault = Diagnostic::new(place(error.span().unwrap_or(0..0)), message, hint);
             // One slip can set off several errors on its line.
-            if !faults.iter().any(|earlier| earlier.location() == fault.location()) {
+            if lines.insert(fault.location().map(|(_, line)| line)) {
                 faults.push(fault);
             }
         }
@@ -183,7 +184,7 @@ impl Document {
     }
 
     /// A path written at `key`, as a path from the scenario's folder.
-    pub fn resolve(&self, key: &Key, path: &str) -> PathBuf {
+    pub(crate) fn resolve(&self, key: &Key, path: &str) -> PathBuf {
         self.files[self.nearest(key).file].folder.join(path.replace('\\', "/"))
     }
 

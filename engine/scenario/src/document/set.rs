@@ -1,6 +1,6 @@
 //! Overrides of single keys.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use toml::de::DeValue;
 
@@ -28,24 +28,34 @@ impl Document {
             .into());
         }
         let is_toml = DeValue::parse(value).is_ok() || value.starts_with(['[', '{', '"']);
-        self.assign("--set", &key, &if is_toml { value.to_owned() } else { quote(value) })
+        self.assign("--set", Path::new(""), &key, &if is_toml { value.to_owned() } else { quote(value) })
     }
 
-    /// Gives a key a value written in TOML. Errors name `origin` as their file.
-    pub fn assign(&mut self, origin: &str, key: &Key, value: &str) -> Result<(), Diagnostics> {
-        let parsed = self.parse(origin, format!("{} = {value}", key.to_toml()), PathBuf::new())?;
+    /// Where the paths that are written at a key start, from the scenario's folder.
+    pub fn folder_of(&self, key: &Key) -> PathBuf {
+        self.resolve(key, "")
+    }
+
+    /// Gives a key a value written in TOML. Errors name `origin` as their file, and paths start from `folder`.
+    pub fn assign(&mut self, origin: &str, folder: &Path, key: &Key, value: &str) -> Result<(), Diagnostics> {
+        let parsed = self.parse(origin, format!("{} = {value}", key.to_toml()), folder.to_owned())?;
         let whole = Place { source: self.files[parsed.file].source.clone(), span: 0..key.to_toml().len() };
         let refuse = |message: String, hint: &str| Err(Diagnostic::new(Some(whole.clone()), message, hint).into());
         if ["extends", "remove"].iter().any(|name| key.0 == [*name]) {
             return refuse(format!("`{key}` cannot be overridden"), "write a small scenario that has it");
         }
-        // A misspelt line would be a valid new one.
-        if let [section, name, _, ..] = key.0.as_slice()
-            && let Some(lines) =
-                self.root.child(section).filter(|lines| section == "lines" && lines.child(name).is_none())
-        {
-            let message = format!("{origin} makes a new line, `{name}`");
-            self.warnings.push(Diagnostic::new(None, message, suggest(name, lines.names())));
+        // A misspelt name can be a valid new entry.
+        let entries = match key.0.as_slice() {
+            [section, _, _, ..] if ["lines", "reinsurers"].contains(&section.as_str()) => &[1, 3][..],
+            _ => &[],
+        };
+        for &depth in entries.iter().filter(|depth| **depth == 1 || (key.0.len() > 4 && key.0[2] == "losses")) {
+            let (table, name) = (self.root.get(&Key(key.0[..depth].to_vec())), &key.0[depth]);
+            if let Some(table) = table.filter(|table| table.child(name).is_none()) {
+                let kind = if depth == 1 { key.0[0].trim_end_matches('s') } else { "source" };
+                let message = format!("{origin} makes a new {kind}, `{name}`");
+                self.warnings.push(Diagnostic::new(None, message, suggest(name, table.names())));
+            }
         }
         let (mut target, mut given) = (&mut self.root, &parsed);
         for (depth, name) in key.0.iter().enumerate() {

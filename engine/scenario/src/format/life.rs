@@ -63,6 +63,8 @@ pub enum Product {
     Term,
     /// The sum assured on survival, and the premiums paid on death.
     Endowment,
+    /// The sum assured on survival, or on death within the term.
+    EndowmentAssurance,
     /// The sum assured on survival, and nothing on death.
     PureEndowment,
 }

@@ -40,8 +40,8 @@ pub struct TableFile {
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 pub enum DecimalMark {
-    #[serde(rename = ".", alias = "point")]
+    #[serde(rename = ".")]
     Point,
-    #[serde(rename = ",", alias = "comma")]
+    #[serde(rename = ",")]
     Comma,
 }

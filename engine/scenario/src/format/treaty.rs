@@ -86,12 +86,14 @@ pub enum Treaty {
 #[derive(Deserialize, JsonSchema)]
 pub struct Common {
     /// The lines that it covers. Default all.
-    #[schemars(length(min = 1))]
+    #[schemars(length(min = 1, max = 500))]
     pub covers: Option<Vec<String>>,
     /// The perils that it sees; [] excludes them all. Default all.
+    #[schemars(length(max = 200))]
     pub perils: Option<Vec<String>>,
     /// Treaties that inure to its benefit: it works on the loss less their recoveries, and less those of the
     /// treaties they are net of.
+    #[schemars(length(max = 200))]
     pub net_of: Option<Vec<String>>,
     /// False switches it off, as if none of it were placed. Default true.
     pub enabled: Option<bool>,

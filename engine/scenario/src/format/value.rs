@@ -108,6 +108,15 @@ pub enum OneOrList<T> {
     One(T),
 }
 
+impl<T> OneOrList<T> {
+    pub fn as_slice(&self) -> &[T] {
+        match self {
+            Self::List(items) => items,
+            Self::One(item) => std::slice::from_ref(item),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -77,7 +77,8 @@ pub enum Losses {
 /// Given years of claims or events, which are replayed.
 #[derive(Debug)]
 pub struct YearList {
-    /// Where each year's claims start, and then where the last year's end.
+    years: usize,
+    /// Where each year's claims start, and then where the last year's end. Later years have none.
     starts: Vec<usize>,
     /// A claim whose time is NaN falls at a drawn time.
     pub claims: Vec<FixedClaim>,
@@ -86,21 +87,26 @@ pub struct YearList {
 }
 
 impl YearList {
-    pub fn new(years: impl IntoIterator<Item = Vec<FixedClaim>>, is_sample: bool) -> Self {
-        let mut list = Self { starts: vec![0], claims: Vec::new(), is_sample };
+    pub fn new(years: impl IntoIterator<Item = Vec<FixedClaim>>) -> Self {
+        let mut list = Self { years: 0, starts: vec![0], claims: Vec::new(), is_sample: false };
         for claims in years {
             list.claims.extend(claims);
             list.starts.push(list.claims.len());
         }
-        list
+        Self { years: list.starts.len() - 1, ..list }
+    }
+
+    /// A sample of `years` in all, of which only those with losses are given.
+    pub fn sample(with_losses: impl IntoIterator<Item = Vec<FixedClaim>>, years: usize) -> Self {
+        Self { years, is_sample: true, ..Self::new(with_losses) }
     }
 
     pub fn years(&self) -> usize {
-        self.starts.len() - 1
+        self.years
     }
 
     pub fn year(&self, year: usize) -> &[FixedClaim] {
-        &self.claims[self.starts[year]..self.starts[year + 1]]
+        self.starts.get(year..year + 2).map_or(&[], |ends| &self.claims[ends[0]..ends[1]])
     }
 }
 
@@ -218,7 +224,7 @@ impl Book {
         self.payments(if seen.is_empty() { &treaty.lines } else { &seen })
     }
 
-    pub fn weighted_payments(&self, weights: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
+    fn weighted_payments(&self, weights: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
         let (mut payments, mut total) = (Vec::new(), 0.0);
         for (line, weight) in weights.filter(|(_, weight)| *weight > 0.0) {
             let own = self.lines[line].payments.as_deref().unwrap_or(&[1.0]);
@@ -232,6 +238,11 @@ impl Book {
     /// The perils, with their positions among the sources.
     pub fn perils(&self) -> impl Iterator<Item = (usize, &Source)> {
         self.sources.iter().enumerate().filter(|(_, source)| source.line.is_none())
+    }
+
+    /// The same, as their positions and their names.
+    pub fn peril_names(&self) -> (Vec<usize>, Vec<&str>) {
+        self.perils().map(|(source, peril)| (source, peril.name.as_str())).unzip()
     }
 
     /// Whether no group ties any two of these sources together.

@@ -1,8 +1,7 @@
 //! Views of capital.
 
 use super::AsIf;
-use crate::Parameters;
-pub use crate::format::Regime;
+use crate::{Formula, Parameters, Rulebook};
 
 pub const SEGMENTS: [&str; 12] = [
     "motor_liability",
@@ -46,7 +45,7 @@ impl Volumes {
 #[derive(Clone, Debug)]
 pub struct View {
     pub name: String,
-    pub regime: Regime,
+    pub rulebook: Rulebook,
     pub parameters: Parameters,
     /// Set for an internal model.
     pub measure: Option<RiskMeasure>,
@@ -107,10 +106,10 @@ pub struct AdverseDevelopment {
 
 impl View {
     pub fn is_standard(&self) -> bool {
-        !matches!(self.regime, Regime::FixedMargin | Regime::Internal)
+        matches!(self.rulebook.formula, Formula::Directive | Formula::ImpactStudy)
     }
 
     pub fn is_qis(&self) -> bool {
-        matches!(self.regime, Regime::Qis4 | Regime::Qis5)
+        self.rulebook.formula == Formula::ImpactStudy
     }
 }

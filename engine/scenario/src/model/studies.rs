@@ -1,6 +1,6 @@
 //! What the scenario's own data has shown.
 
-use cedant_estimate::Fitted;
+pub use cedant_estimate::Fitted;
 use cedant_estimate::copula::{CopulaFit, Data};
 use cedant_estimate::reserve::{Reserves, Triangle};
 use cedant_estimate::threshold::TailView;

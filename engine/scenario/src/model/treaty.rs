@@ -54,6 +54,8 @@ pub struct Treaty {
     pub subject_premium: f64,
     /// The share of each line's gross premium that a proportional treaty cedes, as placed. Zeros for any other.
     pub premium_shares: Vec<f64>,
+    /// The same of the line's losses. It differs if the treaty states its own subject premium.
+    pub loss_shares: Vec<f64>,
     /// The limit that a rate on line is of, if there is one.
     pub line_limit: Option<f64>,
     pub premium: Premium,
@@ -67,6 +69,7 @@ pub struct Treaty {
 pub struct Section {
     /// The line or peril of a multiline treaty's section.
     pub name: Option<String>,
+    /// Rising.
     pub cells: Vec<usize>,
     pub rule: Rule,
 }
@@ -195,7 +198,7 @@ impl Treaty {
 
     /// The rule that it applies to a cell, if it sees the cell.
     pub fn rule(&self, cell: usize) -> Option<&Rule> {
-        self.sections.iter().find(|section| section.cells.contains(&cell)).map(|section| &section.rule)
+        self.sections.iter().find(|section| section.cells.binary_search(&cell).is_ok()).map(|section| &section.rule)
     }
 
     /// Whether it takes a fixed share of every loss in this cell, whatever the loss and the year.

@@ -51,7 +51,7 @@ pub(super) fn explain(error: &ValidationError, root: &Json) -> Vec<Fault> {
                 on_key: true,
                 ..fault(key.child(name), format!("`{name}` is not a key {of_what}"), suggest(name, known()))
             };
-            unexpected.iter().map(unknown).collect()
+            unexpected.iter().take(super::MOST_ERRORS).map(unknown).collect()
         }
         Kind::Required { property } => {
             let name = property.as_str().unwrap_or_default();

@@ -84,19 +84,20 @@ pub(crate) fn validate(document: &Document) -> Validated {
     let (mut errors, mut left_out) = (Vec::new(), Vec::new());
     let mut pruned = None;
     while !VALIDATOR.is_valid(&json) {
-        let faults: Vec<_> = VALIDATOR.iter_errors(&json).flat_map(|error| explain::explain(&error, &SCHEMA)).collect();
+        let faults = VALIDATOR.iter_errors(&json).flat_map(|error| explain::explain(&error, &SCHEMA));
+        let faults: Vec<_> = faults.filter(|fault| !fault.is_spelling).take(MOST_ERRORS).collect();
         if pruned.is_none() {
             let diagnose = |fault: &explain::Fault| {
                 document.diagnose(&fault.key, fault.on_key, fault.message.clone(), fault.hint.clone())
             };
-            errors.extend(faults.iter().filter(|fault| !fault.is_spelling).take(MOST_ERRORS).map(diagnose));
+            errors.extend(faults.iter().map(diagnose));
         }
         if errors.len() == MOST_ERRORS {
             return Validated { scenario: None, left_out, errors };
         }
         let root = pruned.get_or_insert_with(|| document.root.clone());
         let before = left_out.len();
-        for mut key in faults.into_iter().filter(|fault| !fault.is_spelling).map(|fault| fault.key) {
+        for mut key in faults.into_iter().map(|fault| fault.key) {
             // A list goes whole, so that its other items keep their positions.
             let is_list = |depth: &usize| matches!(root.get(&Key(key.0[..*depth].to_vec())), Some(node) if matches!(node.content, Content::List(_)));
             key.0.truncate((0..key.0.len()).find(is_list).unwrap_or(key.0.len()));

@@ -1,19 +1,23 @@
 //! Euler's allocation of an internal model's capital to lines.
 //!
 //! A line's part is its mean excess in the years at the quantile, or beyond it, or its covariance with the total.
-//! Premiums and commissions that depend on losses are shared as that year's recoveries are.
+//! What a year's losses add to a treaty's premium, or take from its commission, is shared among the treaty's own
+//! lines as that year's recoveries are.
 
 use cedant_math::simd;
 use cedant_scenario::RiskMeasure;
 use cedant_simulate::{Plan, Span};
 
-use super::RiskColumns;
 use crate::Estimate;
+use crate::account::{flows, is_loss_sensitive, usable};
+use crate::risk::RiskColumns;
 
 pub(crate) struct Allocation {
     /// The programme and the view.
     pub owner: (Option<usize>, usize),
     measure: RiskMeasure,
+    /// Of the programme's treaties.
+    prices: Vec<f64>,
     years: usize,
     /// The first span's means of the total and then of each line, which keep the sums below small.
     origin: Vec<f64>,
@@ -27,7 +31,7 @@ pub(crate) struct Allocation {
 
 impl Allocation {
     /// One for each internal view, gross and under each programme, unless there is only one line.
-    pub fn all(plan: &Plan) -> Vec<Self> {
+    pub fn all(plan: &Plan, prices: &[Vec<Estimate>]) -> Vec<Self> {
         let owners = || [None].into_iter().chain((0..plan.scenario.programmes.len()).map(Some));
         let views = plan
             .scenario
@@ -36,9 +40,10 @@ impl Allocation {
             .enumerate()
             .filter_map(|(index, view)| Some((index, view.measure?)))
             .filter(|_| plan.allocates());
-        let new = |owner, measure| Self {
+        let new = |owner: (Option<usize>, usize), measure| Self {
             owner,
             measure,
+            prices: owner.0.iter().flat_map(|index| &prices[*index]).map(usable).collect(),
             years: plan.scenario.simulation.years,
             origin: Vec::new(),
             sums: Vec::new(),
@@ -61,13 +66,21 @@ impl Allocation {
         let own = self.owner.0.map(|index| &layout.programmes[index]);
         let mut lines: Vec<Vec<f64>> =
             own.map_or(&layout.lines, |own| &own.lines).iter().map(|id| column(*id).clone()).collect();
-        if let Some(own) = own.filter(|own| own.net != risk.of(self.owner.0).cost) {
-            let (cost, net, ceded) = (column(risk.of(self.owner.0).cost), column(own.net), column(own.ceded));
-            let even = 1.0 / lines.len() as f64;
-            for (line, gross) in lines.iter_mut().zip(&layout.lines) {
-                for (year, (part, gross)) in line.iter_mut().zip(column(*gross)).enumerate() {
-                    *part +=
-                        (cost[year] - net[year]) * if ceded[year] > 0.0 { (gross - *part) / ceded[year] } else { even };
+        let treaties = self.owner.0.iter().flat_map(|index| &plan.scenario.programmes[*index].treaties);
+        for ((treaty, price), (own, ids)) in
+            treaties.zip(&self.prices).zip(own.iter().flat_map(|own| own.treaties.iter().map(move |ids| (own, ids))))
+        {
+            let paid = |ceded: f64, reinstated: f64| {
+                let [premium, reinstatement, commission] = flows(treaty, *price, ceded, reinstated);
+                treaty.placed * (premium + reinstatement - commission)
+            };
+            let (clean, varies) = (paid(0.0, 0.0), is_loss_sensitive(treaty) || ids.reinstated.is_some());
+            for (year, ceded) in column(ids.ceded).iter().enumerate().filter(|(_, ceded)| varies && **ceded != 0.0) {
+                let extra = paid(*ceded, ids.reinstated.map_or(0.0, |rates| column(rates)[year])) - clean;
+                let recovered = |line: &usize| column(layout.lines[*line])[year] - column(own.lines[*line])[year];
+                let total: f64 = treaty.lines.iter().map(recovered).sum();
+                for line in treaty.lines.iter().filter(|_| total != 0.0) {
+                    lines[*line][year] += extra * recovered(line) / total;
                 }
             }
         }

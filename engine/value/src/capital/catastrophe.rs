@@ -6,8 +6,7 @@ use cedant_simulate::{Plan, Simulator, Span};
 use super::premium_reserve::{by_segment, concentration};
 use super::{Add, Position, Rules};
 use crate::Estimate;
-
-pub(super) const RETURN_PERIOD: u32 = 200;
+use crate::risk::RETURN_PERIOD;
 
 pub(super) fn add(position: Position, premiums: &[Estimate], rules: &Rules, add: Add) -> Estimate {
     match &rules.view.catastrophe {
@@ -79,7 +78,7 @@ fn by_scenarios(position: Position, scenarios: &Scenarios, premiums: &[Estimate]
     }));
     let man_made = root_sum_of_squares(scenarios.man_made.iter().map(|(name, year)| shown(name, falls[*year].clone())));
     // Losses set by premium have no claims or events, so only proportional treaties share them.
-    let kept = |line: usize| 1.0 - position.treaties().map(|(treaty, _)| treaty.premium_shares[line]).sum::<f64>();
+    let kept = |line: usize| 1.0 - position.treaties().map(|(treaty, _)| treaty.loss_shares[line]).sum::<f64>();
     let other = scenarios.other.as_ref().map_or(0.0.into(), |(line, groups)| {
         let loss = |(group, premium): &(String, f64)| premium * rules.of("other_catastrophe", group);
         let (transport, rest): (Vec<_>, Vec<_>) = groups.iter().partition(|(group, _)| group.ends_with("transport"));

@@ -2,7 +2,7 @@
 
 use cedant_math::kernel::normal_score;
 use cedant_math::special::normal_survival;
-use cedant_scenario::{RATINGS, Regime, Reinsurer};
+use cedant_scenario::{RATINGS, Reinsurer, Treaty};
 
 use super::{Position, Rules, joined};
 use crate::Estimate;
@@ -18,7 +18,10 @@ fn probability(reinsurer: &Reinsurer, rules: &Rules) -> f64 {
 /// Each reinsurer's loss given default, with its probability of default. `saved` is the underwriting capital that the
 /// programme saves.
 fn exposures(position: Position, saved: &Estimate, rules: &Rules) -> Vec<(Estimate, f64)> {
-    let by_loss = position.treaties().map(|(_, account)| account.ceded.value).sum::<f64>() > 0.0;
+    // A treaty whose lines have no loss model expects to recover nothing, which must not hide what it saves.
+    let has_model = |treaty: &Treaty| position.book().cells.iter().any(|cell| treaty.lines.contains(&cell.line));
+    let by_loss = position.treaties().map(|(_, account)| account.ceded.value).sum::<f64>() > 0.0
+        && position.treaties().all(|(treaty, account)| account.premium.value == 0.0 || has_model(treaty));
     let weight =
         |account: &crate::account::Account| if by_loss { account.ceded.clone() } else { account.premium.clone() };
     let total: Estimate = position.treaties().map(|(_, account)| weight(account)).sum();
@@ -44,7 +47,7 @@ fn exposures(position: Position, saved: &Estimate, rules: &Rules) -> Vec<(Estima
                 + reinsurer.recoverables;
         let collateral = &owed * reinsurer.collateral_share + reinsurer.collateral;
         let kind = if reinsurer.encumbered && !rules.view.is_qis() { "encumbered_" } else { "" };
-        if !kind.is_empty() && collateral.value > 0.0 && rules.view.regime == Regime::Solvency2 {
+        if !kind.is_empty() && collateral.value > 0.0 && rules.view.rulebook.doubts_encumbrance {
             rules.note("sources disagree on loss_given_default.encumbered_collateral_factor, between 0.18 and 0.9");
         }
         let loss = (owed + mitigation * factor("mitigation_weight")) * factor(&format!("{kind}loss_rate"))
@@ -77,7 +80,7 @@ fn type_1(exposures: &[(Estimate, f64)], rules: &Rules) -> Estimate {
     if exposures.is_empty() {
         return total;
     }
-    if rules.view.regime == Regime::Qis4 {
+    if rules.view.rulebook.by_vasicek {
         return vasicek(exposures, &total, rules);
     }
     let at_risk = || exposures.iter().filter(|(_, p)| *p > 0.0);
@@ -95,7 +98,7 @@ fn type_1(exposures: &[(Estimate, f64)], rules: &Rules) -> Estimate {
 pub(super) fn charge(position: Position, saved: &Estimate, rules: &Rules) -> Estimate {
     let company = &position.scenario().company;
     let receivables = [("receivables", company.receivables), ("overdue_receivables", company.overdue_receivables)];
-    let charged = receivables.iter().filter(|(_, amount)| *amount > 0.0 && rules.view.regime != Regime::Qis4);
+    let charged = receivables.iter().filter(|(_, amount)| *amount > 0.0 && !rules.view.rulebook.by_vasicek);
     let type_2 = charged.fold(0.0, |charge, (name, amount)| charge + amount * rules.of("counterparty", name));
     joined(&type_1(&exposures(position, saved, rules), rules), &type_2.into(), || {
         rules.of("counterparty", "type_correlation")

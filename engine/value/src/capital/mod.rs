@@ -12,76 +12,11 @@ mod standard;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
 
-use cedant_scenario::{Book, Parameters, Programme, Regime, Scenario, Treaty, View};
-pub(crate) use internal::RiskColumns;
-
-use crate::account::Account;
-use crate::passes::Outcome;
-use crate::{Estimate, Figures};
 pub(crate) use allocation::Allocation;
+use cedant_scenario::{Formula, Parameters, View};
 
-/// The company under one programme, or under none.
-#[derive(Clone, Copy)]
-pub(crate) struct Position<'a> {
-    pub outcome: &'a Outcome<'a>,
-    pub programme: Option<usize>,
-}
-
-impl<'a> Position<'a> {
-    pub fn scenario(self) -> &'a Scenario {
-        self.outcome.plan.scenario
-    }
-
-    pub fn book(self) -> &'a Book {
-        self.outcome.plan.book()
-    }
-
-    pub fn key(self) -> String {
-        self.terms().map_or("gross".to_owned(), |programme| format!("programmes.{}", programme.name))
-    }
-
-    pub fn terms(self) -> Option<&'a Programme> {
-        self.programme.map(|index| &self.scenario().programmes[index])
-    }
-
-    pub fn treaties(self) -> impl Iterator<Item = (&'a Treaty, &'a Account)> + Clone {
-        self.programme
-            .into_iter()
-            .flat_map(move |index| self.scenario().programmes[index].treaties.iter().zip(&self.outcome.accounts[index]))
-    }
-
-    /// Each line's premium less its part of the treaties'. A treaty over several segments is split by its expected
-    /// recoveries, or by premium if it expects none.
-    fn net_premiums(self) -> Vec<Estimate> {
-        let lines = &self.book().lines;
-        let mut net: Vec<Estimate> = lines.iter().map(|line| line.premium.into()).collect();
-        let columns = self.programme.iter().flat_map(|index| &self.outcome.plan.layout.programmes[*index].treaties);
-        for ((treaty, account), columns) in self.treaties().zip(columns) {
-            let by_loss: Vec<(usize, Estimate)> =
-                columns.lines.iter().map(|(line, column)| (*line, self.outcome.first[*column].mean.clone())).collect();
-            let weights = match by_loss.iter().map(|(_, ceded)| ceded.value).sum::<f64>() {
-                expected if expected > 0.0 => by_loss,
-                _ => treaty
-                    .lines
-                    .iter()
-                    .map(|line| {
-                        (
-                            *line,
-                            (lines[*line].premium
-                                * if treaty.kind.is_proportional() { treaty.premium_shares[*line] } else { 1.0 })
-                            .into(),
-                        )
-                    })
-                    .collect(),
-            };
-            let total: Estimate = weights.iter().map(|(_, weight)| weight.clone()).sum();
-            for (line, weight) in weights.iter().filter(|_| total.value > 0.0) {
-                net[*line] = &net[*line] - &account.premium * (weight / &total);
-            }
-        }
-        net.iter().map(|premium| premium.max(0.0)).collect()
-    }
-}
+use crate::outcome::Position;
+use crate::{Estimate, Figures};
 
 /// A view's parameters, which remember what was used that is in doubt.
 pub(crate) struct Rules<'a> {
@@ -146,10 +81,10 @@ pub(crate) fn add(position: Position, figures: &mut Figures) -> Vec<Estimate> {
         let rules = Rules { view, unverified: RefCell::default(), notes: RefCell::default() };
         let key = format!("{}.solvency.{}", position.key(), view.name);
         let mut add = |name: &str, figure: &Estimate| figures.add(format!("{key}.{name}"), figure);
-        let scr = match view.regime {
-            Regime::Internal => internal::add(position, index, &rules, &mut add),
-            Regime::FixedMargin => fixed_margin::add(position, &rules, &mut add),
-            _ => standard::add(position, &rules, &mut add),
+        let scr = match view.rulebook.formula {
+            Formula::Internal => internal::add(position, index, &rules, &mut add),
+            Formula::FixedMargin => fixed_margin::add(position, &rules, &mut add),
+            Formula::Directive | Formula::ImpactStudy => standard::add(position, &rules, &mut add),
         };
         position.scenario().company.own_funds.inspect(|funds| add("ratio", &(Estimate::from(*funds) / &scr)));
         if !scr.exists() {

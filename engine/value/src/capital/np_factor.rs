@@ -2,7 +2,7 @@
 
 use cedant_math::quadrature::integral;
 use cedant_math::special::ln_normal_density;
-use cedant_scenario::{History, Line, Regime, Rule, SEGMENTS, Treaty, TreatyKind};
+use cedant_scenario::{History, Line, NpCredit, Rule, SEGMENTS, Treaty, TreatyKind};
 
 use super::premium_reserve::Lines;
 use super::{Position, Rules};
@@ -19,16 +19,22 @@ pub(super) fn of_segment(position: Position, segment: usize, lines: &Lines, rule
             })
             .sum::<f64>()
     };
-    match rules.view.regime {
-        Regime::Qis5 if name.starts_with("np_") => return Some(1.0),
-        Regime::Qis5 => return Some(average(&|index, line| qis5(position, index, line, name, rules))),
-        Regime::Qis4 => return None,
-        _ => {}
-    }
-    let has_cover = position.treaties().any(|(treaty, _)| {
-        !treaty.kind.is_proportional() && treaty.placed > 0.0 && lines.iter().any(|line| treaty.lines.contains(&line.0))
-    });
-    let standard = if rules.view.regime == Regime::Solvency2 || has_cover { rules.of("np_factor", name) } else { 1.0 };
+    // A layer per event covers only those of its lines that its events strike.
+    let covers = |treaty: &Treaty, line: usize| match treaty.kind {
+        TreatyKind::ExcessOfLoss if !treaty.sees_single_claims && treaty.cells().next().is_some() => {
+            treaty.cells().any(|cell| position.book().cells[cell].line == line)
+        }
+        kind => !kind.is_proportional() && treaty.lines.contains(&line),
+    };
+    let has_cover =
+        position.treaties().any(|(treaty, _)| treaty.placed > 0.0 && lines.iter().any(|line| covers(treaty, line.0)));
+    let standard = match rules.view.rulebook.np_credit {
+        NpCredit::None => return None,
+        NpCredit::ByClaim if name.starts_with("np_") => return Some(1.0),
+        NpCredit::ByClaim => return Some(average(&|index, line| qis5(position, index, line, name, rules))),
+        NpCredit::WithCover if !has_cover => 1.0,
+        NpCredit::Always | NpCredit::WithCover => rules.of("np_factor", name),
+    };
     if !has_cover || !rules.view.undertaking_specific.contains(&segment) {
         return Some(standard);
     }
@@ -43,7 +49,7 @@ pub(super) fn of_segment(position: Position, segment: usize, lines: &Lines, rule
     let credibility =
         (5..=years).rev().find_map(|years| rules.view.parameters.get(&format!("{table}.{years}"))).unwrap_or(0.0);
     let own = average(&|index, line| {
-        history(line).map_or(1.0, |history| undertaking_specific(position, index, history, rules))
+        history(line).and_then(|history| undertaking_specific(position, index, history, rules)).unwrap_or(standard)
     });
     Some(credibility * own + (1.0 - credibility) * standard)
 }
@@ -67,10 +73,25 @@ fn per_risk(position: Position, line: usize) -> impl Fn(&Treaty, f64) -> Option<
 
 /// The first two moments of a lognormal loss net of the treaties that count, as if proportional ones were not there.
 /// `None` if none counts.
-fn net_moments(position: Position, line: usize, (mean, square): (f64, f64), taking: Taking) -> Option<(f64, f64)> {
+fn net_moments(
+    position: Position,
+    line: usize,
+    (mean, square): (f64, f64),
+    taking: Taking,
+    rules: &Rules,
+) -> Option<(f64, f64)> {
     let programme = position.terms()?;
-    let covers = |treaty: &Treaty| treaty.lines.contains(&line);
-    programme.treaties.iter().find(|treaty| covers(treaty) && taking(treaty, 0.0).is_some())?;
+    let covers = |treaty: &Treaty| treaty.placed > 0.0 && treaty.lines.contains(&line);
+    let counted = || programme.treaties.iter().filter(|treaty| covers(treaty) && taking(treaty, 0.0).is_some());
+    counted().next()?;
+    for treaty in counted()
+        .filter(|treaty| treaty.sees_single_claims && treaty.annual.deductible + treaty.annual.corridor.share > 0.0)
+    {
+        rules.note(format!(
+            "its non-proportional factor gives `{}` full credit, as if it had no annual deductible or corridor",
+            treaty.name
+        ));
+    }
     let net = |loss: f64| {
         let mut ceded = vec![0.0; programme.treaties.len()];
         for (index, treaty) in programme
@@ -80,14 +101,14 @@ fn net_moments(position: Position, line: usize, (mean, square): (f64, f64), taki
             .filter(|(_, treaty)| covers(treaty))
         {
             let subject = treaty.inuring.iter().fold(loss, |left, other| left - ceded[*other]);
-            let premium_left =
-                1.0 - treaty.inuring.iter().map(|other| programme.treaties[*other].premium_shares[line]).sum::<f64>();
+            let left_over =
+                1.0 - treaty.inuring.iter().map(|other| programme.treaties[*other].loss_shares[line]).sum::<f64>();
             ceded[index] = taking(treaty, subject)
-                .map_or(subject * treaty.premium_shares[line] / premium_left.max(1e-12), |taken| treaty.placed * taken);
+                .map_or(subject * treaty.loss_shares[line] / left_over.max(1e-12), |taken| treaty.placed * taken);
         }
         loss - ceded.iter().sum::<f64>()
     };
-    let kept = 1.0 - programme.treaties.iter().map(|treaty| treaty.premium_shares[line]).sum::<f64>();
+    let kept = 1.0 - programme.treaties.iter().map(|treaty| treaty.loss_shares[line]).sum::<f64>();
     let sigma = libm::log(square / (mean * mean)).sqrt();
     let moment = |order: f64| {
         let term = |z: f64| {
@@ -124,7 +145,9 @@ fn qis5(position: Position, index: usize, line: &Line, segment: &str, rules: &Ru
         stated.or_else(|| line.history.map(|history| from_history(&position.scenario().studies.histories[history])));
     let taking = per_risk(position, index);
     if gross.is_none()
-        && position.treaties().any(|(treaty, _)| treaty.lines.contains(&index) && taking(treaty, 0.0).is_some())
+        && position
+            .treaties()
+            .any(|(treaty, _)| treaty.placed > 0.0 && treaty.lines.contains(&index) && taking(treaty, 0.0).is_some())
     {
         rules.note(format!(
             "`{}` gets no credit for its layers, because it has no `average_claim` or `history`",
@@ -132,17 +155,18 @@ fn qis5(position: Position, index: usize, line: &Line, segment: &str, rules: &Ru
         ));
     }
     let factor = |(mean, square): (f64, f64)| {
-        net_moments(position, index, (mean, square), &taking)
+        net_moments(position, index, (mean, square), &taking, rules)
             .map(|(net_mean, net_square)| (net_square / square).sqrt() * mean / net_mean)
     };
     gross.and_then(factor).unwrap_or(1.0)
 }
 
 /// Annex XVII F: by the claims if there is a layer per risk, and else by the yearly totals under a stop loss.
-fn undertaking_specific(position: Position, line: usize, history: &History, rules: &Rules) -> f64 {
+/// `None` if there is neither.
+fn undertaking_specific(position: Position, line: usize, history: &History, rules: &Rules) -> Option<f64> {
     let claims = raw_moments(history.claims.iter().map(|claim| claim.amount));
-    if let Some((_, square)) = net_moments(position, line, claims, &per_risk(position, line)) {
-        return (square / claims.1).sqrt();
+    if let Some((_, square)) = net_moments(position, line, claims, &per_risk(position, line), rules) {
+        return Some((square / claims.1).sqrt());
     }
     let totals = raw_moments(
         history
@@ -153,7 +177,7 @@ fn undertaking_specific(position: Position, line: usize, history: &History, rule
     let stop_loss = |treaty: &Treaty, total: f64| {
         (treaty.kind == TreatyKind::StopLoss && treaty.lines == [line]).then(|| treaty.annual.apply(total))
     };
-    net_moments(position, line, totals, &stop_loss).map_or(1.0, |(mean, square)| {
+    net_moments(position, line, totals, &stop_loss, rules).map(|(mean, square)| {
         rules.note("the undertaking-specific factor for a stop loss is net over gross deviation, which is unverified against the printed formula");
         ((square - mean * mean).max(0.0) / (totals.1 - totals.0 * totals.0)).sqrt()
     })

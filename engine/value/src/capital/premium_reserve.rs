@@ -59,6 +59,7 @@ fn charge(deviation: &Estimate, volume: &Estimate, rules: &Rules) -> Estimate {
 }
 
 /// The factor on the reserve deviation for an adverse development cover (article 117(4) and (5), from 2027).
+/// The reserves are not discounted.
 fn adverse_development(segment: usize, reserves: f64, sigma: f64, rules: &Rules) -> f64 {
     let Some(cover) = rules.view.adverse_development.iter().find(|cover| cover.segment == segment) else { return 1.0 };
     if cover.attachment > (1.0 + sigma) * reserves {
@@ -98,11 +99,17 @@ pub(super) fn add(position: Position, premiums: &[Estimate], rules: &Rules, add:
             &premium * (rules.of("premium_sigma", name) * factor.unwrap_or(1.0))
         };
         let reserve_sigma = if reserves.value == 0.0 { 0.0 } else { rules.of("reserve_sigma", name) };
+        let nominal = |line: &Line, _: &Estimate| {
+            let (own, triangles) = (&line.volumes, &position.scenario().studies.reserves);
+            let undiscounted =
+                own.triangle.filter(|_| own.reserves > 0.0).map(|triangle| triangles[triangle].reserves.total());
+            (own.net_reserves() * undiscounted.map_or(1.0, |total| total / own.reserves)).into()
+        };
         let of_reserves = &reserves
             * if reserve_sigma == 0.0 {
                 0.0
             } else {
-                reserve_sigma * adverse_development(segment, reserves.value, reserve_sigma, rules)
+                reserve_sigma * adverse_development(segment, sum(&nominal).value, reserve_sigma, rules)
             };
         let weight = |line: &Line, net: &Estimate| if last.value > next.value { previous(line, net) } else { net.clone() } + future(line, net) + line.volumes.net_reserves();
         let spread = if rules.view.parameters.get(&format!("single_region.{name}")) == Some(1.0) {

@@ -69,7 +69,7 @@ fn minimum(position: Position, premiums: &[Estimate], scr: &Estimate, rules: &Ru
     };
     let linear: Estimate = lines()
         .map(|(segment, line, premium)| {
-            premium * rules.of("mcr_premium", segment)
+            line.volumes.previous_premium.map_or(premium.clone(), Estimate::from) * rules.of("mcr_premium", segment)
                 + line.volumes.net_reserves() * rules.of("mcr_provisions", segment)
         })
         .sum();

@@ -38,7 +38,7 @@ pub(super) struct Eligible {
     pub shift: f64,
     pub compounds: Vec<Compound>,
     /// Some compound is a whole year of a table, and not one loss.
-    pub has_whole_years: bool,
+    pub has_given_times: bool,
     /// The given losses that make something eligible, beyond those that the compounds count.
     fixed_reaching: f64,
 }
@@ -160,7 +160,7 @@ impl Eligible {
                         totals.iter().filter(|total| total.0 > 0.0),
                     );
                     eligible.fixed_reaching += (events.count() - years.count()) as f64 / list.years() as f64;
-                    eligible.has_whole_years = true;
+                    eligible.has_given_times = true;
                     let whole = Terms { scale: 1.0, threshold: 0.0, deductible: 0.0, limit: f64::INFINITY };
                     (
                         Count::fixed(1).ok()?,
@@ -212,6 +212,7 @@ impl Eligible {
             seen.programme.treaties.iter().any(|other| matches!(other.rule(cell), Some(Rule::Surplus { .. })));
         if claim.risk.is_none() && has_surplus {
             let pieces = seen.by_band(cell, &Discrete::fixed(claim.amount).ok()?.into())?;
+            self.has_given_times = true;
             self.compounds.extend((!pieces.is_empty()).then_some(Compound { count: Count::fixed(1).ok()?, pieces }));
             return event.is_none().then_some(());
         }

@@ -202,14 +202,14 @@ impl Lattice<'_> {
         spent + self.points().map(|(total, p)| p * function(self.annual.apply(total))).sum::<f64>()
     }
 
-    /// The integral of a function of the recoveries' survival.
-    pub fn distorted(&self, distort: impl Fn(f64) -> f64) -> f64 {
+    /// The integral of a function of the recoveries' survival, where that is above `least`.
+    pub fn distorted(&self, least: f64, distort: impl Fn(f64) -> f64) -> f64 {
         let last = self.points().next_back().map_or(self.annual.limit, |(total, _)| self.annual.apply(total));
         let (mut survival, mut level, mut sum) =
             (self.beyond(), if self.is_whole { last } else { self.annual.limit }, 0.0);
         for (total, p) in self.points().rev() {
             let ceded = self.annual.apply(total);
-            sum += (level - ceded) * distort(if survival > 1e-11 { survival } else { 0.0 });
+            sum += (level - ceded) * distort(if survival > least { survival } else { 0.0 });
             (survival, level) = (survival + p, ceded);
         }
         sum + level

@@ -87,7 +87,12 @@ fn of_treaty(book: &Book, programme: &Programme, index: usize, is_wanted: bool) 
                     quantile = on_grid(&|lattice| lattice.quantile(1.0 / f64::from(return_period)))
                 }
                 Principle::Distortion(by) => {
-                    distorted = on_grid(&|lattice| lattice.distorted(|survival| price::distort(by, survival)))
+                    // The grid cannot see below some probability, which a strong distortion may still give weight to.
+                    distorted = on_grid(&|lattice| {
+                        let [whole, most] = [1e-11, 1e-10]
+                            .map(|least| lattice.distorted(least, |survival| price::distort(by, survival)));
+                        if whole - most <= 5e-5 * whole { whole } else { f64::NAN }
+                    })
                 }
                 Principle::SwissRe { .. } if matches!(treaty.sections[0].rule, Rule::Layer(_)) => {
                     reaching = eligible.reaching()
@@ -134,7 +139,7 @@ fn reinstated(
     match (terms.pro_rata_time, terms.rates.as_slice()) {
         (false, [rate]) if terms.count.is_infinite() => rate * mean / terms.limit,
         (false, _) => on_grid(&|lattice| lattice.expected(|ceded| terms.rate(ceded))),
-        (true, _) if eligible.shift != 0.0 || eligible.has_whole_years => f64::NAN,
+        (true, _) if eligible.shift != 0.0 || eligible.has_given_times => f64::NAN,
         // Charging for the time left is charging the average, over the year, of the premium for the losses so far.
         (true, _) => on_grid(&|lattice| {
             let so_far =
