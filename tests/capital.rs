@@ -386,3 +386,88 @@ fn a_treaty_runs_off_on_the_lines_whose_losses_it_sees() {
     // All is owed in the first year, and half in the second.
     assert_close(adjustment / ceded, 0.1 + 0.9 * 0.1 * 0.5, 1e-9);
 }
+
+#[test]
+fn only_what_varies_of_a_commission_is_allocated_and_only_to_its_own_lines() {
+    let text = "simulation = { years = 4_000, return_periods = [] }
+        solvency.v = { regime = 'internal', measure = 'sd', multiple = 1 }
+        lines.a = { premium = 1_000, losses.x.aggregate = { dist = 'normal', mean = 600, sd = 50 } }
+        lines.b = { premium = 1_000, losses.x.aggregate = { dist = 'fixed', value = 600 } }
+        lines.c = { premium = 1_000, losses.x.aggregate = { dist = 'fixed', value = 600 } }
+        programmes.p.treaties.t = { type = 'quota_share', covers = ['a', 'b'], cession = 0.5, commission.sliding = [{ loss_ratio = 0, rate = 0.5 }, { loss_ratio = 1, rate = 0 }] }
+        programmes.p.treaties.u = { type = 'quota_share', covers = ['c'], cession = 0.9 }";
+    // Half of each loss is kept, and half of the rest comes off the commission.
+    let results = run(text);
+    let capital = 0.75 * results.value("gross.sd");
+    results.assert("programmes.p.solvency.v", 1e-9, &[("underwriting", capital), ("allocation.a", capital)]);
+    assert!(
+        ["b", "c"].iter().all(|line| results.value(&format!("programmes.p.solvency.v.allocation.{line}")).abs() < 1e-9)
+    );
+}
+
+#[test]
+fn a_treaty_that_takes_no_part_changes_no_capital() {
+    let claims: String = [500, 900, 300, 1400, 700]
+        .iter()
+        .zip(2020..)
+        .map(|(amount, year)| format!("{{ year = {year}, amount = {amount} }},"))
+        .collect();
+    let text = format!(
+        "simulation = {{ years = 100, return_periods = [] }}
+        histories.h.claims = [{claims}]
+        lines.fire = {{ segment = 'fire', premium = 1_000, history = 'h' }}
+        lines.motor = {{ segment = 'motor_liability', premium = 9_000, losses.x = {{ frequency = {{ dist = 'poisson', mean = 1 }}, severity = {{ dist = 'pareto', alpha = 1.8, threshold = 9 }} }} }}
+        reinsurers = {{ weak.rating = 'CCC', strong.rating = 'AAA' }}
+        solvency.s = {{ regime = 'solvency2', catastrophe = 0, undertaking_specific = ['fire'] }}
+        programmes.p.treaties.t = {{ type = 'stop_loss', covers = ['fire'], retention = 800, limit = 2_000, premium = 90, reinsurers.weak = 1 }}"
+    );
+    let figures = |overrides: &[&str]| {
+        let results = run_with(&text, overrides);
+        ["np_factor.fire", "default", "scr"].map(|name| results.value(&format!("programmes.p.solvency.s.{name}")))
+    };
+    let idle = "programmes.p.treaties.u={ type = 'excess_of_loss', retention = 100, limit = 'unlimited', enabled = false, premium = { principle = 'standard_deviation', loading = 0.1 } }";
+    assert_eq!(figures(&[idle]), figures(&[]));
+    let tiny =
+        "programmes.p.treaties.u={ type = 'quota_share', covers = ['motor'], cession = 1e-9, reinsurers.strong = 1 }";
+    assert_close(figures(&[tiny])[1], figures(&[])[1], 1e-5);
+    assert_close(
+        figures(&["programmes.p.treaties.t={ type = 'excess_of_loss', per = 'event', retention = 1, limit = 9 }"])[0],
+        0.8,
+        1e-12,
+    );
+}
+
+#[test]
+fn volumes_are_those_that_each_article_names() {
+    let line = "lines.fire = { segment = 'fire', premium = 100, previous_premium = 1_000 }\n";
+    run(&format!("{line}solvency.s = {{ regime = 'solvency2', catastrophe = 0 }}")).assert(
+        "gross.solvency.s",
+        1e-12,
+        &[("mcr_linear", 0.075 * 1000.0)],
+    );
+
+    // Reserves of 100 are stressed by 30. The cover takes 25 of that, whatever they are discounted to.
+    let text = "company.curve = '9%'
+        reserves.t.triangle = [{ origin = 1, 1 = 100, 2 = 200 }, { origin = 2, 1 = 100 }]
+        lines.fire = { segment = 'fire', reserves = 't' }
+        solvency.s = { regime = 'solvency2_2027', catastrophe = 0, adverse_development_prudence = 1, adverse_development.fire = { attachment = 105, limit = 90 } }";
+    run(text).assert("gross.solvency.s", 1e-12, &[("premium_reserve", 5.0 / 1.09f64.sqrt())]);
+
+    let text = "lines.m = { segment = 'miscellaneous', premium = 1_000 }
+        solvency.s = { regime = 'solvency2', catastrophe.other = { line = 'm', premiums.miscellaneous = 1_000 } }
+        programmes.p.treaties.q = { type = 'quota_share', cession = 0.5, subject_premium = 1_600 }";
+    run(text).assert("programmes.p.solvency.s", 1e-12, &[("catastrophe", 0.5 * 400.0)]);
+}
+
+#[test]
+fn what_would_make_a_charge_meaningless_is_refused() {
+    let view = |terms: &str| {
+        format!("lines.f = {{ premium = 1_000, segment = 'fire' }}\nsolvency.s = {{ regime = 'solvency2', {terms} }}\n")
+    };
+    let twice = "programmes.p.treaties = { q = { type = 'quota_share', cession = 0.5 }, x = { type = 'excess_of_loss', per = 'event', retention = 100, limit = 400 } }";
+    assert_refused(&(view("catastrophe.event = 500") + twice), &["could together recover 150%"]);
+    assert_refused(&view("np_factor.marine = 80"), &["\"80%\""]);
+    assert_refused(&view("single_region.credit = 0.5"), &["write 1 or 0"]);
+    assert_refused(&view("segment_correlation = { fire.marine = 0.1, marine.fire = 0.9 }"), &["other order"]);
+    assert_refused(&(view("catastrophe = 0") + "lines.old.previous_premium = 9"), &["needs its `segment`"]);
+}

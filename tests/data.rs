@@ -208,3 +208,89 @@ fn claims_whose_event_is_marked_missing_are_separate_events() {
     let project = Project::new(&[("a.toml", scenario), ("c.csv", "year,amount,event\n2020,10,NA\n2020,20,NA\n")]);
     assert_eq!(project.results("a.toml").figure("programmes.p.treaties.x.burning_cost.mean").unwrap().value, 5.0);
 }
+
+#[test]
+fn past_years_are_weighed_by_their_own_volume() {
+    let text = "simulation = { years = 10, return_periods = [] }
+        histories.a = { claims = [{ year = 2023, amount = 750 }, { year = 2024, amount = 200 }], premiums = { 2023 = 500, 2024 = 500 } }
+        histories.b.claims = [{ year = 2023, amount = 0 }, { year = 2024, amount = 0 }]
+        histories.c = { claims = [{ year = 2024, amount = 200 }], as_of = 2025, exposures = { 2024 = 1, 2025 = 2 } }
+        lines = { a = { premium = 1_000, history = 'a' }, b = { premium = 250, history = 'b' }, c = { premium = 1_000, history = 'c' } }
+        [programmes]
+        mixed.treaties.t = { type = 'excess_of_loss', covers = ['a', 'b'], retention = 150, limit = 900 }
+        stated.treaties.t = { type = 'excess_of_loss', covers = ['c'], retention = 100, limit = 900, subject_premium = 7 }
+        ratios.treaties.t = { type = 'multiline', sections.a.share = 1, aggregate_deductible = '100%' }
+        loaded.treaties.t = { type = 'stop_loss', covers = ['a'], retention = '100%', limit = '100%', premium = { principle = 'swiss_re', volatility = 0.2, profit = 0, basis = 'burning_cost' } }";
+    let wanted = [
+        ("mixed.treaties.t.burning_cost.mean", 325.0 * 1250.0 / 750.0),
+        ("stated.treaties.t.burning_cost.mean", 200.0),
+        ("ratios.treaties.t.burning_cost.mean", 250.0),
+        ("loaded.treaties.t.premium", 250.0 * (1.0 + 0.2 * 2.0 * 0.5f64.sqrt() / 1.5)),
+    ];
+    run(text).assert("programmes", 1e-12, &wanted);
+}
+
+#[test]
+fn leaving_out_the_latest_year_makes_no_other_younger() {
+    let text = "histories.h = { claims = [{ year = 2021, amount = 100 }, { year = 2022, amount = 50 }], development = [0.5, 1], last_year = 2021 }";
+    assert_eq!(run(text).value("histories.h.total"), 100.0);
+}
+
+#[test]
+fn a_named_column_goes_before_one_that_is_recognised() {
+    let project = Project::new(&[
+        ("m.csv", "age,lx,female\n40,100,0.001\n41,90,0.002\n"),
+        ("e.csv", "rate,mean,STDDEVI,total,exposure\n1,100,0,50,900\n"),
+        ("t.csv", "origin,dev,cumulative,paid\n1,1,1,10\n1,2,1,5\n2,1,1,20\n"),
+        (
+            "s.toml",
+            "mortality.m = { table = 'm.csv', columns.death_rate = 'female' }
+            life.c = { product = 'term', age = 40, term = 1, sum_assured = 1_000, mortality = 'm' }
+            reserves.t = { triangle = 't.csv', columns.incremental = 'paid' }
+            lines.a = {}
+            perils.p = { elt = 'e.csv', columns.sd = 'total' }",
+        ),
+    ]);
+    let results = project.results("s.toml");
+    assert_close(results.value("life.c.premium"), 1.0, 1e-9);
+    assert_close(results.value("reserves.t.reserve"), 10.0, 1e-12);
+    results.assert_covers("gross.sd", libm::hypot(100.0, 50.0));
+}
+
+#[test]
+fn a_year_table_claims_no_more_than_its_years_can_tell() {
+    let table = |rows: &str| {
+        format!(
+            "simulation = {{ years = 1_000, return_periods = [2, 100] }}\nlines.a = {{}}\nperils.p = {{ years = 4, yelt = [{rows}] }}"
+        )
+    };
+    let worst = run(&table("{ year = 1, loss = 9 }, { year = 2, loss = 5 }")).figure("gross.tvar_100").unwrap();
+    assert_eq!((worst.value, worst.error), (9.0, None));
+    assert_refused(
+        &table("{ year = 1, loss = 9, weight = 0.7 }, { year = 2, loss = 5, weight = 0.1 }"),
+        &["unequal weights"],
+    );
+}
+
+#[test]
+fn a_fit_that_rules_out_a_past_claim_is_left_out() {
+    let claims: String =
+        [100, 105, 110, 112, 115, 118, 120, 200].map(|amount| format!("{{ amount = {amount} }},")).concat();
+    let results = run(&format!(
+        "histories.h.claims = [{claims}]\nfits.f = {{ history = 'h', threshold = 50, method = 'pwm', severity = ['gpd'] }}"
+    ));
+    results.assert_warns(&["ends below the largest claim"]);
+    results.assert("fits.f", 1e-12, &[("mean_excess", 72.5)]);
+}
+
+#[test]
+fn counts_near_a_poisson_have_its_errors() {
+    // Ten years of 200 claims, give or take 14.3, where a Poisson would give or take 14.1.
+    let counts = [185, 215, 185, 215, 186, 214, 186, 214, 186, 214];
+    let rows: String =
+        counts.iter().zip(2010..).map(|(count, year)| format!("{year},{year}\n").repeat(*count)).collect();
+    let text = "histories.h.table = 'h.csv'\nfits.f = { history = 'h', severity = ['pareto'], frequency = ['negative_binomial'] }";
+    let results = Project::new(&[("h.csv", &format!("year,amount\n{rows}")), ("s.toml", text)]).results("s.toml");
+    assert_close(results.error("fits.f.negative_binomial.mean"), (207.6f64 / 10.0).sqrt(), 0.01);
+    assert_close(results.error("fits.f.negative_binomial.variance"), 207.6 * 0.2f64.sqrt(), 0.01);
+}

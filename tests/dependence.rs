@@ -72,3 +72,11 @@ fn pairs_that_cannot_all_hold_are_named() {
     run(&with_group(&format!(r#"copula = "pairwise", pairs = {pairs}"#)))
         .assert_warns(&["`c` and `a` ask for a Kendall's tau of 0.000 and get 0."]);
 }
+
+#[test]
+fn a_matrix_may_be_out_in_its_last_digit() {
+    let text = "simulation = { years = 1_000, return_periods = [] }
+        lines = { a.losses.x.aggregate = { dist = 'exponential', mean = 1 }, b.losses.x.aggregate = { dist = 'exponential', mean = 1 } }
+        dependence.g = { between = ['a', 'b'], copula = 'gaussian', correlation = [[0.9999999999999999, 0.5000000000000001], [0.5, 1.0000000000000002]] }";
+    assert_eq!(run(text).summary(), run_with(text, &["dependence.g.correlation=0.5"]).summary());
+}

@@ -115,3 +115,21 @@ fn only_a_plain_mean_survives_dependence_and_nothing_survives_an_inuring_layer()
         results.value("programmes.p.treaties.surplus.exact.mean"),
     );
 }
+
+#[test]
+fn an_exact_premium_is_left_out_where_the_grid_cannot_give_it() {
+    let text = "simulation = { years = 1_000, return_periods = [] }
+        lines.a.losses.x.aggregate = { dist = 'exponential', mean = 100 }
+        programmes.p.treaties.t = { type = 'stop_loss', retention = 100, limit = 'unlimited', premium = { principle = 'proportional_hazard', index = 2 } }";
+    let key = "programmes.p.treaties.t.exact.premium";
+    assert_close(run(text).value(key), 200.0 * libm::exp(-0.5), 1e-4);
+    assert_eq!(run_with(text, &["programmes.p.treaties.t.premium.index=5"]).figure(key), None);
+
+    // The grid takes claims to fall evenly through the year, and this one has a time of its own.
+    let timed = [
+        "lines.a={ risk_profile = [{ sum_insured = 400, risks = 9 }, { sum_insured = 1_000, risks = 1 }], losses.x.claims = [{ amount = 300, time = 0.95 }] }",
+        "programmes.p.treaties.s={ type = 'surplus', retention = 200, lines = 4 }",
+        "programmes.p.treaties.t={ type = 'excess_of_loss', net_of = ['s'], retention = 50, limit = 100, reinstatements = 1, reinstatement_rate = 1, pro_rata_time = true }",
+    ];
+    assert_eq!(run_with(text, &timed).figure(key), None);
+}

@@ -168,3 +168,10 @@ fn konan_s_annex_7() {
         ],
     );
 }
+
+#[test]
+fn an_endowment_assurance_pays_its_sum_either_way() {
+    let text = "mortality.m.death_rates = [0.1, 0.1]
+        life.c = { product = 'endowment_assurance', age = 0, term = 2, sum_assured = 1_000, mortality = 'm' }";
+    assert_close(run(text).value("life.c.premium"), 1000.0 / 1.9, 1e-12);
+}

@@ -137,3 +137,29 @@ fn a_breached_limit_exits_1_with_all_results_written() {
     project.succeeds("run s.toml --set limits.calm.at_most=95");
     project.fails("run s.toml --set limits.calm.figure=programmes.p.net.var", 2, &["no figure"]);
 }
+
+#[test]
+fn names_and_folders_do_not_change_a_search() {
+    let base = "simulation = { years = 100, return_periods = [] }
+        lines.f = { premium = 1_000, losses.x.aggregate = { dist = 'empirical', table = 'a.csv' } }
+        programmes.ratio_a.treaties.q = { type = 'quota_share', cession = '10%' }
+        optimise.files = { report = ['gross.var_2'], vary.v = { key = 'lines.f.losses.x.aggregate.table', values = ['a.csv'] } }
+        [optimise.o]
+        vary.c = { key = 'programmes.ratio_a.treaties.q.cession', from = '0%', to = '80%', step = '20%' }
+        frontier = ['programmes.ratio_a.net.sd', 'programmes.ratio_a.result.mean']";
+    let files = [
+        ("sub/base.toml", &*base.replace("[]", "[2]")),
+        ("sub/a.csv", "amount\n500\n700\n"),
+        ("a.csv", "amount\n9\n"),
+        ("s.toml", "extends = 'sub/base.toml'"),
+    ];
+    let project = Project::new(&files);
+    let results = project.results("s.toml");
+    results.assert(
+        "optimise",
+        0.0,
+        &[("o.efficient", 5.0), ("files.study.1.gross.var_2", results.value("gross.var_2"))],
+    );
+    assert_says(&project.succeeds("run s.toml"), &["80%", "a.csv"]);
+    project.fails("check s.toml --set optimise.files.vary.v.values=['none.csv']", 2, &["cannot read none.csv"]);
+}

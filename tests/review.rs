@@ -108,9 +108,35 @@ fn a_revision_brings_its_own_parents_and_tables() {
         [&why["parts"]["../data/claims.csv"], &why["parts"]["lines.a.losses.all.aggregate.mean"]].map(value),
         [3.0, 0.0]
     );
+    let moved = |sides: &str| {
+        diff(&project, sides)["figures"].as_array().unwrap().iter().any(|own| own["key"] == "histories.h.total")
+    };
+    assert!(moved(&format!("HEAD:{} s/top.toml", project.path("s/top.toml").display())));
+    project.succeeds("bundle s/top.toml --out now.bundle");
+    assert!(moved("HEAD:s/top.toml now.bundle") && !moved("s/top.toml now.bundle"));
+    project.fails("diff HEAD s/top.toml", 2, &["write HEAD:PATH"]);
     project.fails("diff -- --output=x:s/top.toml s/top.toml", 2, &["is not a revision"]);
     project.fails("diff nowhere:s/top.toml s/top.toml", 2, &["no revision `nowhere`"]);
     project.fails("diff HEAD:s/none.toml s/top.toml", 2, &["not a file of that revision"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_revision_is_read_as_its_checkout_would_be() {
+    let project = Project::new(&[
+        ("deep/s/a.toml", "histories.h.table = '../c.csv'"),
+        ("deep/c.csv", "year,amount\n2020,5\n"),
+        ("c.csv", "year,amount\n2020,500\n"),
+        ("large.toml", "version https://git-lfs.github.com/spec/v1\n"),
+    ]);
+    std::os::unix::fs::symlink("deep/s", project.path("link")).unwrap();
+    project.succeeds("run link/a.toml --no-tables --out results");
+    commit(&project);
+    project.write("deep/c.csv", "year,amount\r\n2020,5\r\n");
+    let same = diff(&project, "HEAD:link/a.toml link/a.toml");
+    assert_eq!([&same["figures"], &same["assumptions"]], [&Json::Array(Vec::new()); 2]);
+    assert_eq!(diff(&project, "HEAD^{/renewal:?}:results results")["figures"], Json::Array(Vec::new()));
+    project.fails("diff HEAD:large.toml link/a.toml", 2, &["Git LFS"]);
 }
 
 #[test]

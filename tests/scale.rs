@@ -34,6 +34,15 @@ fn shards_merge_to_the_bytes_of_one_run_without_its_inputs() {
 }
 
 #[test]
+fn spans_that_are_simulated_side_by_side_give_the_bytes_of_one_thread() {
+    let project = Project::new(&[("s.toml", INSURER)]);
+    for threads in [1, 5] {
+        project.succeeds(&format!("run s.toml --years 330000 --threads {threads} --out {threads}"));
+    }
+    assert_eq!(project.text("1/manifest.json"), project.text("5/manifest.json"));
+}
+
+#[test]
 fn merge_refuses_what_is_not_one_whole_run() {
     let project = sharded();
     project.fails("merge 1 3", 2, &["shard 2/3 is missing"]);

@@ -36,13 +36,12 @@ pub(crate) fn check_sheet(cells: usize) -> Result<(), Fault> {
 
 /// By the sizes that the archive declares. One that is no archive is left to its reader.
 pub(crate) fn check_archive(bytes: &[u8]) -> Result<(), Fault> {
-    match zip::ZipArchive::new(Cursor::new(bytes)).ok().and_then(|archive| archive.decompressed_size()) {
-        Some(size) if size > MOST_UNPACKED_BYTES => {
-            let message = format!("unpacked, its {} MB pass the limit of {} MB", size >> 20, MOST_UNPACKED_BYTES >> 20);
-            Err(Fault::new(message, "save the sheet alone, as CSV"))
-        }
-        _ => Ok(()),
-    }
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes)) else { return Ok(()) };
+    // Part by part, since `decompressed_size` gives up on an archive that was written as a stream.
+    let size: u128 =
+        (0..archive.len()).filter_map(|part| Some(u128::from(archive.by_index_raw(part).ok()?.size()))).sum();
+    let message = format!("unpacked, its {} MB pass the limit of {} MB", size >> 20, MOST_UNPACKED_BYTES >> 20);
+    if size > MOST_UNPACKED_BYTES { Err(Fault::new(message, "save the sheet alone, as CSV")) } else { Ok(()) }
 }
 
 #[cfg(test)]

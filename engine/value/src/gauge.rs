@@ -116,7 +116,7 @@ impl Gauge {
                 && !moments.is_constant();
             let [var, tvar] = [(var, point.quantile_error), (tvar, point.tail_mean_error)].map(|(estimate, plain)| {
                 match estimate.spread() {
-                    _ if is_past_table => estimate.without_error(),
+                    own if is_past_table => Estimate::with_error(estimate.value, own.max(0.1 * sd)).without_error(),
                     0.0 if is_unseen && plain > 0.0 => Estimate::with_error(estimate.value, plain),
                     own if is_unseen && own < plain => estimate.through(estimate.value, plain / own),
                     _ => estimate,
