@@ -75,7 +75,13 @@ fn histories_and_fits() {
         "fits.f={ history = 'h', severity = ['weibull', 'lognormal', 'gamma'] }",
     ];
     assert_doubts(&few, "within 2 of the AIC", &["fits.f.use=['gamma']"]);
-    assert_doubts(&grown, "no year more claims", &["fits.f.use=['poisson']"]);
+    let steady: String =
+        (0..30).map(|claim| format!("{{ year = {}, amount = {} }},", 2015 + claim / 3, 100 + claim)).collect();
+    assert_doubts(
+        &[&format!("histories.h.claims=[{steady}]"), "fits.f.history='h'"],
+        "no year more claims",
+        &["fits.f.use=['poisson']"],
+    );
 }
 
 #[test]

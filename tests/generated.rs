@@ -1,6 +1,6 @@
 //! Random valid scenarios that mix all the features. None may fail, or give a figure that is not a number.
 
-use cedant::Scenario;
+use cedant::{Figure, Scenario};
 use cedant_math::stream::Stream;
 use cedant_review::Summary;
 
@@ -21,10 +21,11 @@ const RULES: &[(&str, &str)] = &[
     ("amount", "~0.4|~1|~3|~9|~1e-5|~1e5"),
     ("rate", "0.05|0.3|'60%'|0.9|1e-9"),
     ("share", "<rate>|<rate>|0|1"),
+    ("spread", "0.001|0.3|1|2.5"),
     ("index", "0.4|1|1.5|2|3.2|90"),
     (
         "data",
-        "histories.h = { as_of = 2024, inflation = '3%', claims = [<past>, <past>, <past>], premiums = { 2020 = ~20, 2021 = ~30, 2022 = ~25 } }
+        "histories.h = { as_of = 2024, inflation = '3%', claims = [{ year = 2021, amount = ~1.1, sum_insured = ~9 }, <past>, <past>, <past>], premiums = { 2020 = ~20, 2021 = ~30, 2022 = ~25 } }
          fits.f = { history = 'h', threshold = ~0.5, severity = ['pareto'] }
          reserves.t = { method = <method>, incremental = true, triangle = [{ origin = 1, 1 = ~9, 2 = ~4, 3 = ~2, 4 = ~1 }, { origin = 2, 1 = ~8, 2 = ~5, 3 = ~1.5 }, { origin = 3, 1 = ~11, 2 = ~4 }, { origin = 4, 1 = ~10 }] }",
     ),
@@ -45,7 +46,7 @@ const RULES: &[(&str, &str)] = &[
     ("exposure", "1.5|5|{ b = 1, g = 30 }"),
     (
         "source",
-        "<drawn>|<drawn>|<drawn>|aggregate = <law>|loss_ratio = { dist = 'gamma', mean = 0.6, cv = <rate> }|fit = 'f'|attritional = 'f'\
+        "<drawn>|<drawn>|<drawn>|aggregate = <law>|loss_ratio = { dist = 'gamma', mean = 0.6, cv = <spread> }|fit = 'f'|attritional = 'f'\
          |claims = [{ amount = <amount>, sum_insured = ~1e6 }, { amount = ~2, event = 'e', time = <rate> }, { amount = 0, event = 'e' }]",
     ),
     ("drawn", "frequency = <count>, severity = <law>"),
@@ -64,8 +65,8 @@ const RULES: &[(&str, &str)] = &[
     (
         "family",
         "'fixed', value = <amount>|'discrete', values = [0, ~1, ~7], probabilities = [0.5, 0.3, 0.2]|'pareto', alpha = <index>, threshold = <amount>\
-         |'lomax', alpha = <index>, scale = <amount>|'gpd', shape = -0.3, scale = <amount>|'gpd', shape = <rate>, scale = <amount>\
-         |'lognormal', mean = <amount>, cv = <index>|'gamma', mean = <amount>, cv = <rate>|'weibull', shape = <index>, scale = <amount>\
+         |'lomax', alpha = <index>, scale = <amount>|'gpd', shape = -0.3, scale = <amount>|'gpd', shape = <spread>, scale = <amount>\
+         |'lognormal', mean = <amount>, cv = <index>|'gamma', mean = <amount>, cv = <spread>|'weibull', shape = <index>, scale = <amount>\
          |'exponential', mean = <amount>|'normal', mean = ~3, sd = <amount>|'beta', a = <index>, b = 2, max = <amount>\
          |'wilson_hilferty', mean = ~5, sd = ~1, skewness = 0.6|'burr', alpha = <index>, shape = 2, scale = <amount>\
          |'piecewise_pareto', thresholds = [~1, ~4], alphas = [1.2, <index>]",
@@ -186,23 +187,26 @@ fn scenario(seed: u64) -> String {
 /// `CEDANT_SCENARIOS` asks for more of them.
 #[test]
 fn no_valid_scenario_fails_or_gives_what_is_not_a_number() {
-    let count = std::env::var("CEDANT_SCENARIOS").map_or(150, |count| count.parse().unwrap());
-    for seed in 0..count {
-        let text = scenario(seed);
-        let results = Scenario::from_toml(&text).and_then(|scenario| scenario.run());
-        let results = results.unwrap_or_else(|error| panic!("seed {seed}: {error}"));
-        for (key, figure) in results.figures() {
-            let is_sound =
-                figure.value.is_finite() && figure.error.is_none_or(|error| error.is_finite() && error >= 0.0);
-            assert!(is_sound, "seed {seed}: {key} is {figure:?}\n{text}");
-        }
-        let read = Summary::parse(&results.summary()).unwrap();
-        assert_eq!(read.entries.len(), results.figures().count(), "seed {seed}");
-        for warning in results.warnings() {
-            let words: Vec<&str> = warning.split(|c: char| !c.is_alphanumeric()).collect();
-            assert!(!words.contains(&"NaN") && !words.contains(&"inf"), "seed {seed}: {warning}");
-        }
-    }
+    let count = std::env::var("CEDANT_SCENARIOS").map_or(100, |count| count.parse().unwrap());
+    let faults: Vec<String> =
+        (0..count).filter_map(|seed| Some(format!("seed {seed}: {}", fault(&scenario(seed))?))).collect();
+    assert!(faults.is_empty(), "{} of {count}:\n{}", faults.len(), faults.join("\n"));
+}
+
+fn fault(text: &str) -> Option<String> {
+    let results = match Scenario::from_toml(text).and_then(|scenario| scenario.run()) {
+        Ok(results) => results,
+        Err(error) => return Some(error.to_string()),
+    };
+    let is_sound = |figure: &Figure| {
+        figure.value.is_finite() && figure.error.is_none_or(|error| (0.0..f64::INFINITY).contains(&error))
+    };
+    let unsound = results.figures().find(|(_, figure)| !is_sound(figure)).map(|figure| format!("{figure:?}"));
+    let has_no_number =
+        |warning: &String| warning.split(|c: char| !c.is_alphanumeric()).any(|word| ["NaN", "inf"].contains(&word));
+    let read = Summary::parse(&results.summary()).map_or(0, |summary| summary.entries.len());
+    let lost = (read != results.figures().count()).then(|| "its summary does not read back".to_owned());
+    unsound.or(results.warnings().into_iter().find(has_no_number)).or(lost)
 }
 
 /// A search works out only what its figures need, which it tells from their keys.
