@@ -18,6 +18,10 @@ pub(super) struct Fault {
     pub is_spelling: bool,
 }
 
+pub(super) fn too_many(key: Key, limit: u64) -> Fault {
+    fault(key, "there are too many entries".into(), format!("the limit is {limit}"))
+}
+
 fn key_of(error: &ValidationError) -> Key {
     Key(error
         .instance_path()
@@ -64,7 +68,7 @@ pub(super) fn explain(error: &ValidationError, root: &Json) -> Vec<Fault> {
         Kind::Maximum { limit } => one(format!("{value} is too large"), format!("the limit is {limit}")),
         Kind::MinItems { limit } => one("the list is too short".into(), format!("give at least {limit}")),
         Kind::MaxItems { limit } => one("the list is too long".into(), format!("the limit is {limit}")),
-        Kind::MaxProperties { limit } => one("there are too many entries".into(), format!("the limit is {limit}")),
+        Kind::MaxProperties { limit } => vec![too_many(key, *limit)],
         Kind::Pattern { .. } => vec![Fault { is_spelling: true, ..fault(key, String::new(), String::new()) }],
         _ => one("this value is not allowed here".into(), schema["description"].as_str().unwrap_or_default().into()),
     }

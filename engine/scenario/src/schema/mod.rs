@@ -8,7 +8,7 @@ use jsonschema::Validator;
 use schemars::generate::SchemaSettings;
 use serde_json::{Map, Value as Json, json};
 
-use crate::document::Content;
+use crate::document::{Content, Node};
 use crate::{Diagnostic, Document, Key, format};
 
 /// Faults beyond this many are not located, since each takes a search of the text.
@@ -79,7 +79,26 @@ pub(crate) struct Validated {
     pub errors: Vec<Diagnostic>,
 }
 
+/// The first table with more entries than its schema allows. The validator would read every entry before it said so.
+fn overfull(node: &Node, key: Key, schema: &Json) -> Option<explain::Fault> {
+    let Content::Table(entries) = &node.content else { return None };
+    let reference = schema.get("allOf").map_or(schema, |parts| &parts[0])["$ref"].as_str();
+    let schema = reference.and_then(|pointer| SCHEMA.pointer(&pointer[1..])).unwrap_or(schema);
+    if let Some(limit) = schema["maxProperties"].as_u64().filter(|&limit| entries.len() as u64 > limit) {
+        return Some(explain::too_many(key, limit));
+    }
+    entries.iter().find_map(|(name, entry)| {
+        let schema = schema["properties"].get(name).or(schema.get("additionalProperties"))?;
+        overfull(entry, key.child(name), schema)
+    })
+}
+
 pub(crate) fn validate(document: &Document) -> Validated {
+    let diagnose =
+        |fault: &explain::Fault| document.diagnose(&fault.key, fault.on_key, fault.message.clone(), fault.hint.clone());
+    if let Some(fault) = overfull(&document.root, Key::default(), &SCHEMA) {
+        return Validated { scenario: None, left_out: Vec::new(), errors: vec![diagnose(&fault)] };
+    }
     let mut json = document.root.to_json();
     let (mut errors, mut left_out) = (Vec::new(), Vec::new());
     let mut pruned = None;
@@ -87,9 +106,6 @@ pub(crate) fn validate(document: &Document) -> Validated {
         let faults = VALIDATOR.iter_errors(&json).flat_map(|error| explain::explain(&error, &SCHEMA));
         let faults: Vec<_> = faults.filter(|fault| !fault.is_spelling).take(MOST_ERRORS).collect();
         if pruned.is_none() {
-            let diagnose = |fault: &explain::Fault| {
-                document.diagnose(&fault.key, fault.on_key, fault.message.clone(), fault.hint.clone())
-            };
             errors.extend(faults.iter().map(diagnose));
         }
         if errors.len() == MOST_ERRORS {
