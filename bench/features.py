@@ -59,15 +59,16 @@ def times(run):
         ("A pairwise copula of 10 lines", pairwise(10), 1_000_000),
     ]
     measure.header(["Case"], ["Years", "Seconds", "Peak MB"])
-    for label, text, years in cases:
-        timing = run(text, years or 100)
+    timings = measure.typical(*(run(text, years or 100) for _, text, years in cases))
+    for (label, _, years), timing in zip(cases, timings, strict=True):
         measure.row(label, f"{years:,}" if years else "", f"{timing.seconds:.2f}", f"{timing.megabytes:,.0f}")
 
 
 def stratified(run):
     """The gain is how many times longer plain sampling needs for the same error."""
     tower = extends(measure.BENCH / "tower.toml")
-    plain, strata = (run(f'{tower}simulation.sampling = "{kind}"', 1_000_000) for kind in ["random", "stratified"])
+    runs = (run(f'{tower}simulation.sampling = "{kind}"', 1_000_000) for kind in ["random", "stratified"])
+    plain, strata = measure.typical(*runs)
     measure.header(["Figure"], ["Error, random", "Error, stratified", "Gain for the time"])
     for key in ["treaties.layer_1.ceded.mean", "treaties.layer_3.ceded.mean", "net.var_200"]:
         before, after = (timing.printed["figures"][f"programmes.p.{key}"]["error"] for timing in [plain, strata])
@@ -82,9 +83,12 @@ def main():
         points = (f"{20 + n % 45},{5 + n % 31},{10_000 + n},{1 + n % 7}\n" for n in range(100_000))
         Path(scratch, "points.csv").write_text("age,term,sum_assured,count\n" + "".join(points))
 
+        numbers = itertools.count()
+
         def run(text, years):
-            Path(scratch, "case.toml").write_text(text)
-            return measure.cedant(arguments.binary, Path(scratch, "case.toml"), max(2, round(years * arguments.scale)))
+            path = Path(scratch, f"case_{next(numbers)}.toml")
+            path.write_text(text)
+            return measure.cedant(arguments.binary, path, max(2, round(years * arguments.scale)))
 
         times(run)
         print()

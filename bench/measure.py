@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BENCH = Path(__file__).resolve().parent
-MOST_REPEATS = 5
-ENOUGH_SECONDS = 1.5
+LEAST_ROUNDS, MOST_ROUNDS = 3, 21
+ENOUGH_SECONDS = 90
 
 
 @dataclass(frozen=True)
@@ -31,12 +31,14 @@ def parser(description):
     return arguments
 
 
-def fastest(once):
-    """The fastest of five timings, or of fewer if they are slow."""
-    timings = [once()]
-    while len(timings) < MOST_REPEATS and sum(timing.seconds for timing in timings) < ENOUGH_SECONDS:
-        timings.append(once())
-    return min(timings, key=lambda timing: timing.seconds)
+def typical(*contestants):
+    """Each one's median timing. They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = []
+    start = time.perf_counter()
+    while len(rounds) < MOST_ROUNDS and (len(rounds) < LEAST_ROUNDS or time.perf_counter() - start < ENOUGH_SECONDS):
+        rounds.append([once() for once in contestants])
+    ordered = (sorted(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds, strict=True))
+    return [timings[len(timings) // 2] for timings in ordered]
 
 
 def process(command):
@@ -60,14 +62,14 @@ def process(command):
 
 
 def cedant(binary, scenario, years, threads=None, tables=False):
-    """Times `cedant run`, each time into a new folder."""
+    """A function that times `cedant run` once, into a new folder."""
     flags = [f"--years={years}", *([f"--threads={threads}"] if threads else []), *([] if tables else ["--no-tables"])]
 
     def once():
         with tempfile.TemporaryDirectory() as out:
             return process([binary, "run", "--json", f"--out={out}", *flags, "--", scenario])
 
-    return fastest(once)
+    return once
 
 
 def hardware():

@@ -1,10 +1,9 @@
 """The workloads written for each peer. peers.py runs this file as `peer_models.py PEER SCENARIO YEARS`.
 
 Each model reads its parameters from the scenario, and gives the mean ceded loss and the 200-year net loss. The clock
-covers that alone, and not the interpreter's start or the imports.
+covers that alone, after a short run that loads and compiles whatever the peer needs.
 """
 
-import importlib
 import json
 import math
 import sys
@@ -15,9 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from measure import Timing, fastest
-
 SEED = 1
+WARM_UP_YEARS = 10_000
 LEVEL = 1 - 1 / 200
 
 
@@ -121,6 +119,25 @@ def tie(rng, group, members, years):
 
 
 def numpy(scenario, years):
+    """As it is usually written: one array expression for each step."""
+    frequency, law, layers = one_line(scenario)
+    rng = np.random.default_rng(SEED)
+    year = np.repeat(np.arange(years), rng.poisson(frequency, years))
+    if law["dist"] == "pareto":
+        claims = law["threshold"] * np.exp(rng.standard_exponential(year.size) / law["alpha"])
+    else:
+        claims = rng.lognormal(law["mu"], law["sigma"], year.size)
+    gross = np.bincount(year, claims, years)
+    large = claims > min(layer.retention for layer in layers)
+    year, claims = year[large], claims[large]
+    ceded = np.zeros(years)
+    for layer in layers:
+        eligible = np.bincount(year, np.clip(claims - layer.retention, 0, layer.limit), years)
+        ceded += np.minimum(eligible, layer.annual_limit)
+    return ceded.mean(), np.quantile(gross - ceded, LEVEL)
+
+
+def tuned(scenario, years):
     """Annual terms are applied line by line, which is right only because no layer that has them covers two lines."""
     rng = np.random.default_rng(SEED)
     treaties = scenario["programmes"]["p"]["treaties"].values()
@@ -213,27 +230,15 @@ def gemact(scenario, years):
     return sum(model.mean(idx=index) for index in range(len(layers))), None
 
 
-MODELS = {
-    "numpy": (numpy, ["random"]),
-    "pal": (pal, ["contracts", "distributions", "frequency_severity"]),
-    "prospicio": (prospicio, ["aggregate", "distributions", "reinsurance"]),
-    "gemact": (gemact, ["lossmodel"]),
-}
+MODELS = {model.__name__: model for model in [numpy, tuned, pal, prospicio, gemact]}
 
 
 def main(peer, path, years):
-    model, modules = MODELS[peer]
-    scenario = tomllib.loads(Path(path).read_text())
-    for module in modules:
-        importlib.import_module(f"{peer}.{module}")
-
-    def once():
-        start = time.perf_counter()
-        ceded, net = model(scenario, int(years))
-        return Timing(time.perf_counter() - start, math.nan, {"ceded": ceded, "net": net})
-
-    best = fastest(once)
-    print(json.dumps({"seconds": best.seconds, **best.printed}))
+    model, scenario = MODELS[peer], tomllib.loads(Path(path).read_text())
+    model(scenario, WARM_UP_YEARS)
+    start = time.perf_counter()
+    ceded, net = model(scenario, int(years))
+    print(json.dumps({"seconds": time.perf_counter() - start, "ceded": ceded, "net": net}))
 
 
 if __name__ == "__main__":

@@ -1,23 +1,26 @@
 """Times `cedant run --no-tables` beside its peers, checks that they agree, and prints a Markdown table.
 
-cedant is timed as a whole process, on all cores. A peer's time leaves out the interpreter's start and its imports.
+cedant is timed as a whole process, on all cores. A peer's time leaves out the interpreter's start, its imports and a
+short run to warm it up. The programs take turns, each in a new process, and the median is shown.
 NumPy is needed. The others run if they are installed: pip install prospicio proteusllp-actuarial-library gemact
 """
 
 import math
 import sys
 import tomllib
+from dataclasses import replace
 from importlib import metadata, util
 
 import measure
 
 WORKLOADS = ["tower", "fire", "composite"]
-# By module: the name to show, the package, and the workloads written for it.
+# By model: the name to show, the module, its package, and the workloads written for it.
 PEERS = {
-    "numpy": ("NumPy", "numpy", WORKLOADS),
-    "prospicio": ("prospicio", "prospicio", ["tower", "fire"]),
-    "pal": ("PAL", "proteusllp-actuarial-library", ["tower", "fire"]),
-    "gemact": ("GEMAct", "gemact", ["tower", "fire"]),
+    "numpy": ("NumPy", "numpy", "numpy", ["tower", "fire"]),
+    "tuned": ("Tuned NumPy", "numpy", "numpy", WORKLOADS),
+    "prospicio": ("prospicio", "prospicio", "prospicio", ["tower", "fire"]),
+    "pal": ("PAL", "pal", "proteusllp-actuarial-library", ["tower", "fire"]),
+    "gemact": ("GEMAct", "gemact", "gemact", ["tower", "fire"]),
 }
 FIGURES = {"ceded": "programmes.p.ceded.mean", "net": "programmes.p.net.var_200"}
 TOLERANCE = 4.5
@@ -37,13 +40,25 @@ def disagreements(ours, theirs):
             yield f"{key} is {theirs[name]:,.0f}, against cedant's {value:,.0f} ± {error:,.0f}"
 
 
+def rival(peer, path, years):
+    """A function that times a peer once, by the peer's own clock."""
+
+    def once():
+        whole = measure.process([sys.executable, measure.BENCH / "peer_models.py", peer, path, str(years)])
+        return replace(whole, seconds=whole.printed["seconds"])
+
+    return once
+
+
 def compare(workload, peers, arguments):
     """Prints a workload's rows, and gives the disagreements."""
     path = measure.BENCH / f"{workload}.toml"
     scenario = tomllib.loads(path.read_text())
     years = round(scenario["simulation"]["years"] * arguments.scale)
     claims = years * claims_a_year(scenario)
-    ours = measure.cedant(arguments.binary, path, years)
+    peers = [peer for peer in peers if workload in PEERS[peer][3]]
+    rivals = (rival(peer, path, years) for peer in peers)
+    ours, *others = measure.typical(measure.cedant(arguments.binary, path, years), *rivals)
     figures = ours.printed["figures"]
 
     def show(label, program, seconds, megabytes, values):
@@ -54,12 +69,10 @@ def compare(workload, peers, arguments):
     values = {name: figures[key]["value"] for name, key in FIGURES.items()}
     show(f"{workload}, {years:,} years", "cedant", ours.seconds, ours.megabytes, values)
     faults = []
-    for peer in peers:
-        name, package, written = PEERS[peer]
-        if workload in written:
-            theirs = measure.process([sys.executable, measure.BENCH / "peer_models.py", peer, path, str(years)])
-            show("", f"{name} {metadata.version(package)}", theirs.printed["seconds"], theirs.megabytes, theirs.printed)
-            faults += [f"{name} on {workload}: {fault}" for fault in disagreements(figures, theirs.printed)]
+    for peer, theirs in zip(peers, others, strict=True):
+        name, _, package, _ = PEERS[peer]
+        show("", f"{name} {metadata.version(package)}", theirs.seconds, theirs.megabytes, theirs.printed)
+        faults += [f"{name} on {workload}: {fault}" for fault in disagreements(figures, theirs.printed)]
     return faults
 
 
@@ -68,8 +81,8 @@ def main():
     parser.add_argument("--workloads", nargs="+", choices=WORKLOADS, default=WORKLOADS)
     parser.add_argument("--peers", nargs="+", choices=PEERS, help="[default: all that are installed]")
     arguments = parser.parse_args()
-    peers = arguments.peers or [peer for peer in PEERS if peer == "numpy" or util.find_spec(peer)]
-    if missing := [PEERS[peer][1] for peer in peers if not util.find_spec(peer)]:
+    peers = arguments.peers or [peer for peer in PEERS if peer == "numpy" or util.find_spec(PEERS[peer][1])]
+    if missing := {PEERS[peer][2] for peer in peers if not util.find_spec(PEERS[peer][1])}:
         sys.exit(f"first run: pip install {' '.join(missing)}")
     print(f"{measure.hardware()}\n")
     numbers = ["Seconds", "Against cedant", "ns a claim", "Peak MB", "Mean ceded", "Net, 1 in 200"]

@@ -42,8 +42,9 @@ def threads_and_tables(arguments):
     for workload in ["tower", "fire", "composite"]:
         path = measure.BENCH / f"{workload}.toml"
         years = round(tomllib.loads(path.read_text())["simulation"]["years"] * arguments.scale)
-        for tables in [False, True]:
-            one, two = (measure.cedant(arguments.binary, path, years, threads, tables) for threads in [1, 2])
+        runs = [measure.cedant(arguments.binary, path, years, n, tables) for tables in [False, True] for n in [1, 2]]
+        timings = measure.typical(*runs)
+        for tables, (one, two) in [(False, timings[:2]), (True, timings[2:])]:
             times = [f"{one.seconds:.3f}", f"{two.seconds:.3f}", f"{one.seconds / two.seconds:.2f}"]
             label = [f"{workload}, {years:,} years", "yes" if tables else "no"]
             measure.row(*label, *times, f"{one.megabytes:,.0f}", f"{two.megabytes:,.0f}")
@@ -55,15 +56,16 @@ def growth(arguments):
     cases = {"The tower": base} | {f"10 times the {name}": base | {name: 10 * base[name]} for name in base}
     if arguments.long:
         cases["100 times the years"] = base | {"years": 100 * base["years"]}
-    seconds = []
     with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "tower.toml")
-        for label, case in cases.items():
+        runs = []
+        for index, case in enumerate(cases.values()):
+            path = Path(scratch, f"tower_{index}.toml")
             path.write_text(tower(case["claims"], case["lines"], case["treaties"]))
-            timing = measure.cedant(arguments.binary, path, case["years"], threads=2)
-            seconds.append(timing.seconds)
-            results = [f"{timing.seconds:.3f}", f"{timing.seconds / seconds[0]:.1f}", f"{timing.megabytes:,.0f}"]
-            measure.row(label, *(f"{size:,}" for size in case.values()), *results)
+            runs.append(measure.cedant(arguments.binary, path, case["years"], threads=2))
+        timings = measure.typical(*runs)
+    for (label, case), timing in zip(cases.items(), timings, strict=True):
+        results = [f"{timing.seconds:.3f}", f"{timing.seconds / timings[0].seconds:.1f}", f"{timing.megabytes:,.0f}"]
+        measure.row(label, *(f"{size:,}" for size in case.values()), *results)
 
 
 def main():

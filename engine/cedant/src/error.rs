@@ -28,9 +28,9 @@ impl Error {
         Self(Cause::Usage(message.into()))
     }
 
-    /// Bad input, with a last line that says how it applies to one command.
-    pub(crate) fn with_note(self, note: &str) -> Self {
-        if self.is_bad_input() { Self::usage(format!("\n{self}\n\n{note}")) } else { self }
+    /// Bad input, between two lines that say how it applies to one command.
+    pub(crate) fn between(self, heading: &str, note: &str) -> Self {
+        if self.is_bad_input() { Self::usage(format!("{heading}\n{self}\n\n{note}")) } else { self }
     }
 
     pub(crate) fn system(doing: impl Into<String>, error: io::Error) -> Self {

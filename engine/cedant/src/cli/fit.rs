@@ -74,7 +74,7 @@ impl Fit {
         );
         let name = Path::new("the flags, as a scenario");
         let results = Scenario::read(name, Arc::new(Memory::over(Arc::new(Disk)).with(name, text)))?.run();
-        let results = results.map_err(|error| error.with_note(KEYS_AS_FLAGS))?;
+        let results = results.map_err(|error| error.between("the claims cannot be fitted", KEYS_AS_FLAGS))?;
         let line = self.table.file_stem().unwrap_or_default().to_string_lossy().replace(['.', '\n', '\r'], "_");
         let fitted = results
             .scenario
