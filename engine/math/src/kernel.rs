@@ -1,5 +1,7 @@
 //! Branch-free elementary functions, for use inside vectorised loops.
 
+use crate::simd;
+
 const LN_2_HIGH: f64 = f64::from_bits(std::f64::consts::LN_2.to_bits() & !0x1f_ffff);
 const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
 /// Adding this leaves a small number, rounded to an integer, in the low bits.
@@ -115,22 +117,29 @@ const WICHURA: [[[f64; 8]; 2]; 3] = [
     ],
 ];
 
-/// Finishes a normal score from `p` and `radius = sqrt(-ln(min(p, 1 - p)))`. Without `FAR`, the radius is at most 5.
 #[inline(always)]
-fn score_from<const FAR: bool>(p: f64, radius: f64) -> f64 {
-    #[inline(always)]
-    fn ratio(x: f64, region: usize) -> (f64, f64) {
-        (polynomial(x, &WICHURA[region][0]), polynomial(x, &WICHURA[region][1]))
-    }
+fn ratio(x: f64, region: usize) -> (f64, f64) {
+    (polynomial(x, &WICHURA[region][0]), polynomial(x, &WICHURA[region][1]))
+}
+
+#[inline(always)]
+fn is_in_tail(p: f64) -> bool {
+    (0.5 - p).abs() > 0.425
+}
+
+#[inline(always)]
+fn central_score(p: f64) -> f64 {
     let q = 0.5 - p;
-    let centre = ratio(q.mul_add(-q, 0.180625), 0);
-    let mut tail = ratio(radius - 1.6, 1);
-    if FAR {
-        let far = ratio(radius - 5.0, 2);
-        tail = if radius > 5.0 { far } else { tail };
-    }
-    let (top, bottom) = if q.abs() <= 0.425 { (q * centre.0, centre.1) } else { (tail.0.copysign(q), tail.1) };
-    top / bottom
+    let (top, bottom) = ratio(q.mul_add(-q, 0.180625), 0);
+    q * top / bottom
+}
+
+/// Finishes a score from `p` and `radius = sqrt(-ln(min(p, 1 - p)))`. Without `FAR`, the radius is at most 5.
+#[inline(always)]
+fn tail_score<const FAR: bool>(p: f64, radius: f64) -> f64 {
+    let near = ratio(radius - 1.6, 1);
+    let (top, bottom) = if FAR && radius > 5.0 { ratio(radius - 5.0, 2) } else { near };
+    top.copysign(0.5 - p) / bottom
 }
 
 #[inline(always)]
@@ -140,22 +149,28 @@ fn radius(p: f64) -> f64 {
 
 /// The value that a standard normal exceeds with probability `p`.
 pub fn normal_score(p: f64) -> f64 {
-    score_from::<true>(p, radius(p))
+    if is_in_tail(p) { tail_score::<true>(p, radius(p)) } else { central_score(p) }
 }
 
-/// [`normal_score`] of each probability.
+/// [`normal_score`] of each probability. The tails cost four times the centre and hold 15%, so they are done apart.
 pub fn normal_scores(probabilities: &mut [f64]) {
-    crate::vectorised!(for batch in probabilities.chunks_mut(256) {
-        let mut radii = [0.0; 256];
-        let mut far = false;
-        for (r, p) in radii.iter_mut().zip(batch.iter()) {
-            *r = radius(*p);
-            far |= *r > 5.0;
+    let (mut room, mut tails) = (simd::Positions::default(), [0.0; simd::BATCH]);
+    for batch in probabilities.chunks_mut(simd::BATCH) {
+        let positions = room.find(batch, is_in_tail);
+        let count = positions.len();
+        tails.iter_mut().zip(positions).for_each(|(tail, position)| *tail = batch[usize::from(*position)]);
+        simd::map(batch, central_score);
+        // Whole vectors, since a loop's odd end is done one by one.
+        let padded = count.next_multiple_of(16);
+        tails[count..padded].fill(0.01);
+        let own = &tails[..padded];
+        if crate::vectorised!(own.iter().fold(false, |far, p| far | (min(*p, 1.0 - *p) < 1e-10))) {
+            simd::map(&mut tails[..padded], |p| tail_score::<true>(p, radius(p)));
+        } else {
+            simd::map(&mut tails[..padded], |p| tail_score::<false>(p, radius(p)));
         }
-        for (p, r) in batch.iter_mut().zip(&radii) {
-            *p = if far { score_from::<true>(*p, *r) } else { score_from::<false>(*p, *r) };
-        }
-    })
+        positions.iter().zip(&tails).for_each(|(position, score)| batch[usize::from(*position)] = *score);
+    }
 }
 
 #[cfg(test)]

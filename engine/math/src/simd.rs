@@ -72,28 +72,79 @@ pub fn add_scaled(totals: &mut [f64], addends: &[f64], weight: f64) {
     zip(totals, addends, move |total, addend| total + weight * addend);
 }
 
-/// Visits the position of each value that passes the test, in order. Those that fail cost next to nothing, since
-/// the test is made on 64 at a time.
-#[inline(always)]
-pub fn for_each_where(values: &[f64], test: impl Fn(f64) -> bool + Copy, mut visit: impl FnMut(usize)) {
-    #[inline(always)]
-    fn passed(row: &[f64], test: impl Fn(f64) -> bool) -> u64 {
-        let mut bits = 0;
-        for (lane, value) in row.iter().enumerate() {
-            bits |= u64::from(test(*value)) << lane;
+/// The most values that [`Positions::find`] takes.
+pub const BATCH: usize = 512;
+
+/// For each byte, the positions of the bits that are set.
+pub static SET_BITS: [[u16; 8]; 256] = {
+    let mut table = [[0; 8]; 256];
+    let mut entry = 0;
+    while entry < 256 * 8 {
+        let (byte, bit) = (entry / 8, entry % 8);
+        if byte >> bit & 1 == 1 {
+            table[byte][(byte & ((1 << bit) - 1)).count_ones() as usize] = bit as u16;
         }
-        bits
+        entry += 1;
     }
-    vectorised!(for (index, row) in values.chunks(64).enumerate() {
-        let mut bits = match row.first_chunk::<64>() {
-            Some(whole) => passed(whole, test),
-            None => passed(row, test),
-        };
-        while bits != 0 {
-            visit(64 * index + bits.trailing_zeros() as usize);
-            bits &= bits - 1;
+    table
+};
+
+/// Room for the positions of some of a batch's values.
+pub struct Positions([u16; BATCH + 8]);
+
+impl Default for Positions {
+    fn default() -> Self {
+        Self([0; _])
+    }
+}
+
+impl Positions {
+    /// Those of the values that pass the test, found without a branch on any one value.
+    #[inline(always)]
+    pub fn find<T: Copy>(&mut self, values: &[T], test: impl Fn(T) -> bool + Copy) -> &[u16] {
+        #[inline(always)]
+        fn passed<T: Copy>(row: &[T], test: impl Fn(T) -> bool) -> u64 {
+            let mut bits = 0;
+            for (lane, value) in row.iter().enumerate() {
+                bits |= u64::from(test(*value)) << lane;
+            }
+            bits
         }
-    })
+        assert!(values.len() <= BATCH);
+        let found = &mut self.0;
+        let count = vectorised!({
+            let mut count = 0;
+            for (first, row) in (0u16..).step_by(64).zip(values.chunks(64)) {
+                let bits = match row.first_chunk::<64>() {
+                    Some(whole) => passed(whole, test),
+                    None => passed(row, test),
+                };
+                if bits == 0 {
+                    continue;
+                }
+                for (index, byte) in (0u16..).zip(bits.to_le_bytes()) {
+                    // All eight are written, and those that are not wanted are written over.
+                    let (at, mut own) = (count.min(BATCH), SET_BITS[usize::from(byte)]);
+                    for bit in &mut own {
+                        *bit += first + 8 * index;
+                    }
+                    found[at..at + 8].copy_from_slice(&own);
+                    count += byte.count_ones() as usize;
+                }
+            }
+            count
+        });
+        &self.0[..count]
+    }
+}
+
+/// Visits the position of each value that passes the test, in order. Those that fail cost next to nothing.
+#[inline(always)]
+pub fn for_each_where<T: Copy>(values: &[T], test: impl Fn(T) -> bool + Copy, mut visit: impl FnMut(usize)) {
+    let mut positions = Positions::default();
+    for (index, batch) in values.chunks(BATCH).enumerate() {
+        positions.find(batch, test).iter().for_each(|position| visit(BATCH * index + usize::from(*position)));
+    }
 }
 
 #[cfg(test)]
@@ -103,5 +154,10 @@ mod tests {
         let (values, mut visited): (Vec<f64>, _) = ((0..200).map(f64::from).collect(), Vec::new());
         super::for_each_where(&values, |value| value % 63.0 < 2.0, |position| visited.push(position));
         assert_eq!(visited, [0, 1, 63, 64, 126, 127, 189, 190]);
+        for step in [1, 2, 7, 600] {
+            let (values, mut visited): (Vec<usize>, _) = ((0..1_300).collect(), Vec::new());
+            super::for_each_where(&values, |value| value % step == 0, |position| visited.push(position));
+            assert_eq!(visited, (0..1_300).step_by(step).collect::<Vec<_>>());
+        }
     }
 }

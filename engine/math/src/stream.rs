@@ -12,14 +12,14 @@ pub const BLOCK: usize = 8;
 /// Blocks that [`Stream::fill_blocks`] makes in one call.
 pub const LANES: usize = 128;
 
-/// The uniforms of several blocks: `tile[k][lane]` is the k-th of that lane's block.
+/// The uniforms of several blocks: `tile[k][lane]` is the k-th of that lane's block. Their words are made in the rest.
 #[derive(Clone)]
-#[repr(align(64))]
-pub struct Tile(pub [[f64; LANES]; BLOCK]);
+#[repr(C, align(64))]
+pub struct Tile(pub [[f64; LANES]; BLOCK], [[u32; LANES]; 16]);
 
 impl Default for Tile {
     fn default() -> Self {
-        Self([[0.5; LANES]; BLOCK])
+        Self([[0.5; LANES]; BLOCK], [[0; LANES]; 16])
     }
 }
 
@@ -48,6 +48,28 @@ impl Stream {
 
     /// The uniforms of one of the stream's sequences, from position `first`.
     pub fn fill_sequence(&self, sequence: u32, first: u64, uniforms: &mut [f64]) {
+        const TILE: usize = LANES * BLOCK;
+        let end = (first + uniforms.len() as u64) / BLOCK as u64;
+        if uniforms.len() < TILE || !first.is_multiple_of(BLOCK as u64) || end > u32::MAX.into() {
+            return self.fill_in_turn(sequence, first, uniforms);
+        }
+        let (mut tile, done) = (Tile::default(), uniforms.len() / TILE * TILE);
+        let (whole, rest) = uniforms.as_chunks_mut::<TILE>();
+        for (start, part) in (first / BLOCK as u64..).step_by(LANES).zip(whole) {
+            self.fill_blocks(
+                &[sequence; LANES],
+                &std::array::from_fn(|lane| start as u32 + lane as u32),
+                LANES,
+                &mut tile,
+            );
+            for (lane, block) in part.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+                *block = std::array::from_fn(|row| tile.0[row][lane]);
+            }
+        }
+        self.fill_in_turn(sequence, first + done as u64, rest);
+    }
+
+    fn fill_in_turn(&self, sequence: u32, first: u64, uniforms: &mut [f64]) {
         let mut bits = ChaCha8Rng::from_seed(self.key);
         bits.set_stream(sequence.into());
         bits.set_word_pos(u128::from(first) * 2);
@@ -71,7 +93,7 @@ pub(crate) fn uniform(bits: u64) -> f64 {
 }
 
 #[inline(always)]
-fn chacha8(key: [u32; 8], sequences: &[u32; LANES], blocks: &[u32; LANES], lanes: usize, tile: &mut Tile) {
+fn chacha8(key: [u32; 8], sequences: &[u32; LANES], blocks: &[u32; LANES], lanes: usize, Tile(rows, words): &mut Tile) {
     #[inline(always)]
     fn quarter_round(x: &mut [u32; 16], [a, b, c, d]: [usize; 4]) {
         for (first, second) in [(16, 12), (8, 7)] {
@@ -95,7 +117,6 @@ fn chacha8(key: [u32; 8], sequences: &[u32; LANES], blocks: &[u32; LANES], lanes
 
     let [k0, k1, k2, k3, k4, k5, k6, k7] = key;
     let [c0, c1, c2, c3] = [*b"expa", *b"nd 3", *b"2-by", *b"te k"].map(u32::from_le_bytes);
-    let mut words = [[0u32; LANES]; 16];
     for lane in 0..lanes.min(LANES) {
         let start = [c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, blocks[lane], 0, sequences[lane], 0];
         let mut x = start;
@@ -108,7 +129,7 @@ fn chacha8(key: [u32; 8], sequences: &[u32; LANES], blocks: &[u32; LANES], lanes
             words[word][lane] = x[word].wrapping_add(start[word]);
         }
     }
-    for (row, [low, high]) in tile.0.iter_mut().zip(words.as_chunks().0) {
+    for (row, [low, high]) in rows.iter_mut().zip(words.as_chunks().0) {
         for lane in 0..lanes.min(LANES) {
             row[lane] = uniform(u64::from(high[lane]) << 32 | u64::from(low[lane]));
         }
@@ -130,6 +151,17 @@ mod tests {
             let mut wanted = [0.0; BLOCK];
             stream.fill_sequence(sequences[lane], u64::from(blocks[lane]) * BLOCK as u64, &mut wanted);
             assert_eq!(tile.0.map(|row| row[lane]), wanted);
+        }
+    }
+
+    #[test]
+    fn long_runs_are_those_of_rand_chacha() {
+        let stream = Stream::new(7, &["fire", "large"]);
+        for first in [0, 3, 4096, (8 << 32) - 2048, (8 << 32) - 2600, 8 << 32] {
+            let (mut got, mut wanted) = (vec![0.0; 2_500], vec![0.0; 2_500]);
+            stream.fill_sequence(5, first, &mut got);
+            stream.fill_in_turn(5, first, &mut wanted);
+            assert_eq!(got, wanted);
         }
     }
 

@@ -4,10 +4,10 @@
 //! in one year leaves all other claims as they were, and any year can be replayed alone.
 
 use cedant_math::count::Count;
-use cedant_math::kernel;
 use cedant_math::law::{Discrete, Law};
 use cedant_math::stream::{BLOCK, LANES, Stream, Tile};
 use cedant_math::vectorised;
+use cedant_math::{kernel, simd};
 use cedant_scenario::{Book, FixedClaim, Losses, Simulation, Source};
 
 use crate::claims::{Draw, NONE};
@@ -39,10 +39,27 @@ pub(crate) struct Tiles {
     amounts: Tile,
     bands: Tile,
     times: Tile,
+    summary: Summary,
     uniforms: Vec<f64>,
     counts: Vec<u32>,
     /// The length of a batch, while pilot years are being drawn.
     pub pilot_batch: Option<usize>,
+}
+
+/// What is known of a tile's claims.
+struct Summary {
+    sums: [f64; LANES],
+    largest: [f64; LANES],
+    /// A bit for each claim above the floor, with their count in the next byte.
+    masks: [u64; LANES],
+    /// The positions of those claims in the flattened tile.
+    kept: [u16; (LANES + 1) * BLOCK],
+}
+
+impl Default for Summary {
+    fn default() -> Self {
+        Self { sums: [0.0; LANES], largest: [0.0; LANES], masks: [0; LANES], kept: [0; _] }
+    }
 }
 
 /// Blocks of up to eight claims, waiting to be drawn side by side.
@@ -57,20 +74,6 @@ struct Lanes {
 
 /// Lanes are written this many at a time, wanted or not, which spares a branch that could not be predicted.
 const AHEAD: usize = 4;
-
-/// For each set of rows of a lane, their positions in a flattened tile.
-static ROW_OFFSETS: [[u16; BLOCK]; 256] = {
-    let mut table = [[0; BLOCK]; 256];
-    let mut entry = 0;
-    while entry < 256 * BLOCK {
-        let (mask, row) = (entry / BLOCK, entry % BLOCK);
-        if mask >> row & 1 == 1 {
-            table[mask][(mask & ((1 << row) - 1)).count_ones() as usize] = (row * LANES) as u16;
-        }
-        entry += 1;
-    }
-    table
-};
 
 pub(crate) struct Sampler {
     pub need: Need,
@@ -211,7 +214,7 @@ impl Job<'_> {
         let front = |column: &[u32; LANES + AHEAD]| -> [u32; LANES] { std::array::from_fn(|lane| column[lane]) };
         let (sequences, blocks, left) = (front(&lanes.sequence), front(&lanes.block), front(&lanes.left));
         let fill = |stream: &Stream, tile: &mut Tile| stream.fill_blocks(&sequences, &blocks, used, tile);
-        let (sampler, Tiles { amounts, bands, times, .. }) = (self.sampler, &mut *self.tiles);
+        let (sampler, Tiles { amounts, bands, times, summary, .. }) = (self.sampler, &mut *self.tiles);
         let rows = (vectorised!(left.into_iter().fold(0, u32::max)) as usize).min(BLOCK);
         fill(&sampler.amounts, amounts);
         if let Some(strata) = sampler.strata {
@@ -238,24 +241,37 @@ impl Job<'_> {
             }
         }
 
-        let (mut sums, mut largest, mut masks) = ([0.0; LANES], [0.0; LANES], [0; LANES]);
-        summarise(amounts, &left, self.need.floor, &mut sums, &mut largest, &mut masks);
-        let years = &lanes.year[..used];
-        years.iter().zip(sums).for_each(|(year, sum)| self.draw.total[*year as usize] += sum);
+        let Summary { sums, largest, masks, kept } = summary;
+        summarise(amounts, &left, self.need.floor, sums, largest, masks);
+        let (years, totals) = (&lanes.year[..used], self.draw.total.as_mut_slice());
+        if years[used - 1] - years[0] < used as u32 / 8 {
+            // A year of many lanes is added up in a register, where each sum would otherwise wait for a store.
+            let mut sums = sums.iter();
+            for run in years.chunk_by(|a, b| a == b) {
+                let total = &mut totals[run[0] as usize];
+                *total = sums.by_ref().take(run.len()).fold(*total, |total, sum| total + sum);
+            }
+        } else {
+            years.iter().zip(sums).for_each(|(year, sum)| totals[*year as usize] += *sum);
+        }
         if self.line.is_none() {
             for (year, size) in years.iter().zip(largest) {
-                self.draw.largest[*year as usize] = kernel::max(self.draw.largest[*year as usize], size);
+                self.draw.largest[*year as usize] = kernel::max(self.draw.largest[*year as usize], *size);
             }
         }
         if self.need.floor == f64::INFINITY {
             return;
         }
 
-        let (mut kept, mut count) = ([0u16; (LANES + 1) * BLOCK], 0);
-        for (lane, mask) in (0..).zip(&masks[..used]) {
-            let at = count % (LANES * BLOCK);
-            kept[at..at + BLOCK].copy_from_slice(&ROW_OFFSETS[*mask as u8 as usize].map(|offset| offset + lane));
-            count += (*mask >> BLOCK) as usize;
+        let mut count = 0;
+        // Above a high floor, most runs of lanes have no claim to keep.
+        let runs = (0..).step_by(8).zip(masks[..used].chunks(8));
+        for (first, run) in runs.filter(|(_, run)| run.iter().fold(0, |any, mask| any | mask) != 0) {
+            for (lane, mask) in (first..).zip(run) {
+                let (at, rows) = (count % (LANES * BLOCK), simd::SET_BITS[*mask as u8 as usize]);
+                kept[at..at + BLOCK].copy_from_slice(&rows.map(|row| row * LANES as u16 + lane));
+                count += (*mask >> BLOCK) as usize;
+            }
         }
         let kept = || kept[..count].iter().map(|position| usize::from(*position) % (LANES * BLOCK));
         let (claims, amounts) = (&mut self.draw.claims, amounts.0.as_flattened());
@@ -312,7 +328,7 @@ impl Job<'_> {
     }
 }
 
-/// Each lane's sum and largest claim, and a bit for each claim above the floor with their count in the next byte.
+/// Fills the columns of a [`Summary`]. They are separate arguments so that the compiler knows they do not overlap.
 fn summarise(
     amounts: &Tile,
     left: &[u32; LANES],

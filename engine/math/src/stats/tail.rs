@@ -17,6 +17,8 @@ pub struct TailPoint {
 
 /// Beyond this many values in the tail, only those near each quantile are kept.
 const MOST_KEPT: usize = 1 << 19;
+/// The floor may be raised after each this many values.
+const BATCH: usize = 4096;
 
 /// Reads given return periods off a sample of known size as it streams past.
 pub struct Tail {
@@ -31,6 +33,10 @@ impl Tail {
         // Both short cuts need the early values to be like the later ones, which a replayed table does not promise.
         largest.is_steady = repeats == 1.0;
         let brackets = (largest.wanted > MOST_KEPT && repeats == 1.0).then(|| Brackets::new(&periods));
+        if largest.is_steady && brackets.is_none() {
+            // Growing by steps would copy the tail, and leave as much again in buffers that were touched and freed.
+            largest.kept.reserve((largest.wanted + largest.wanted / 4 + 1024 + BATCH).min(size));
+        }
         Self { periods, largest, brackets }
     }
 
@@ -115,9 +121,13 @@ impl Largest {
     }
 
     pub fn add(&mut self, values: &[f64]) {
-        for batch in values.chunks(4096) {
+        let mut positions = simd::Positions::default();
+        for batch in values.chunks(BATCH) {
             let (floor, kept) = (self.floor, &mut self.kept);
-            simd::for_each_where(batch, move |value| value > floor, |position| kept.push(batch[position]));
+            for part in batch.chunks(simd::BATCH) {
+                let above = positions.find(part, move |value| value > floor);
+                kept.extend(above.iter().map(|position| part[usize::from(*position)]));
+            }
             self.ties += vectorised!(batch.iter().filter(|value| **value == floor).count());
             self.seen += batch.len();
             let expected = self.wanted as f64 * self.seen as f64 / self.size as f64;
