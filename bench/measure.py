@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BENCH = Path(__file__).resolve().parent
-LEAST_ROUNDS, MOST_ROUNDS = 3, 21
-ENOUGH_SECONDS = 90
+LEAST_TURNS, MOST_TURNS = 3, 31
+ENOUGH_SECONDS = 25
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ def parser(description):
 
 def typical(*contestants):
     """Each one's median timing. They take turns, so that a slow spell of the machine falls on all alike."""
-    rounds = []
-    start = time.perf_counter()
-    while len(rounds) < MOST_ROUNDS and (len(rounds) < LEAST_ROUNDS or time.perf_counter() - start < ENOUGH_SECONDS):
-        rounds.append([once() for once in contestants])
-    ordered = (sorted(timings, key=lambda timing: timing.seconds) for timings in zip(*rounds, strict=True))
-    return [timings[len(timings) // 2] for timings in ordered]
+    timings = [[] for _ in contestants]
+    for turn in range(MOST_TURNS):
+        for once, own in zip(contestants, timings, strict=True):
+            if turn < LEAST_TURNS or sum(timing.seconds for timing in own) < ENOUGH_SECONDS:
+                own.append(once())
+    return [sorted(own, key=lambda timing: timing.seconds)[len(own) // 2] for own in timings]
 
 
 def process(command):
