@@ -83,7 +83,11 @@ pub(crate) fn zeroed(values: &mut Vec<f64>, length: usize) {
     values.resize(length, 0.0);
 }
 
-/// Adds each amount to the total at its position. A high layer takes nothing of most claims, so zeros are skipped.
+/// Adds each amount to the total at its position. A high layer takes nothing of most claims, so zeros are skipped,
+/// unless the first few amounts have none.
 pub(crate) fn scatter(totals: &mut [f64], positions: &[u32], amounts: &[f64]) {
+    if amounts.iter().take(16).all(|amount| *amount != 0.0) {
+        return positions.iter().zip(amounts).for_each(|(position, amount)| totals[*position as usize] += amount);
+    }
     simd::for_each_where(amounts, |amount| amount != 0.0, |claim| totals[positions[claim] as usize] += amounts[claim]);
 }

@@ -3,6 +3,7 @@
 mod bracket;
 mod moments;
 mod rank;
+mod select;
 mod sum;
 mod tail;
 

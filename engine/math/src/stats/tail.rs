@@ -1,8 +1,7 @@
 //! Exact order statistics of the upper tail, without keeping the body.
 
-use std::cmp::Ordering;
-
 use super::bracket::{Brackets, reach};
+use super::select::{descending, put_in_place};
 use super::sum::{range, sum_of};
 use crate::{simd, vectorised};
 
@@ -164,7 +163,7 @@ impl Largest {
         needed.sort_unstable();
         needed.dedup();
         needed.retain(|rank| *rank <= self.kept.len());
-        put_in_place(&mut self.kept, 0, &needed);
+        put_in_place(&mut self.kept, &needed);
         let at = |rank: usize| match self.kept.get(rank - 1) {
             Some(value) => *value,
             None if rank <= self.kept.len() + self.ties => self.floor,
@@ -210,29 +209,6 @@ impl Ranks {
             tail_mean_error: spread.max(if lower < 3 { quantile_error } else { 0.0 }),
         }
     }
-}
-
-/// One comparison, where `total_cmp` takes several steps. No NaN is above a floor, so none is ever kept.
-fn descending(a: &f64, b: &f64) -> Ordering {
-    if a > b {
-        Ordering::Less
-    } else if a < b {
-        Ordering::Greater
-    } else {
-        Ordering::Equal
-    }
-}
-
-/// Puts the values of the given rising ranks where a descending sort would, with all larger values before each.
-fn put_in_place(values: &mut [f64], before: usize, ranks: &[usize]) {
-    if ranks.is_empty() {
-        return;
-    }
-    // The rank nearest the middle of the values halves the work that is left.
-    let middle = ranks.partition_point(|rank| rank - before <= values.len() / 2).min(ranks.len() - 1);
-    let (larger, _, smaller) = values.select_nth_unstable_by(ranks[middle] - before - 1, descending);
-    put_in_place(larger, before, &ranks[..middle]);
-    put_in_place(smaller, ranks[middle], &ranks[middle + 1..]);
 }
 
 #[cfg(test)]
