@@ -80,7 +80,7 @@ pub(crate) fn prepare(written: &Scenario, progress: Progress) -> Result<Prepared
 
 pub(crate) fn compute(written: &Scenario, prepared: Prepared, watcher: &Watcher) -> Result<Results, Error> {
     let Prepared { document, scenario, figures } = prepared;
-    let doing = if watcher.has_years() { "cannot merge the years" } else { "cannot write years.parquet" };
+    let doing = if watcher.has_years() { "cannot merge the years" } else { "cannot write the years" };
     let mut figures = match figures.filter(|_| !watcher.wants_table()) {
         Some(figures) => figures,
         None => cedant_value::evaluate(&scenario, watcher).map_err(|error| Error::system(doing, error))?,
@@ -110,10 +110,12 @@ pub(crate) fn run_into(
     let mut results = if extras.tables {
         folder.stream("years.parquet", |sink| {
             let file = Mutex::new(ParquetFile::new(sink));
-            let store = |rows: &RowGroup| file.lock().unwrap_or_else(PoisonError::into_inner).push(rows);
+            let name = path.join("years.parquet");
+            let named = |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", name.display()));
+            let store = |rows: &RowGroup| file.lock().unwrap_or_else(PoisonError::into_inner).push(rows).map_err(named);
             let results = compute(written, prepared, &Watcher { years: Some(&store), ..watcher })?;
             let file = file.into_inner().unwrap_or_else(PoisonError::into_inner);
-            file.finish().map(|()| results).map_err(Error::writing(&path.join("years.parquet")))
+            file.finish().map(|()| results).map_err(Error::writing(&name))
         })?
     } else {
         compute(written, prepared, &watcher)?
