@@ -233,7 +233,20 @@ fn past_years_are_weighed_by_their_own_volume() {
 #[test]
 fn leaving_out_the_latest_year_makes_no_other_younger() {
     let text = "histories.h = { claims = [{ year = 2021, amount = 100 }, { year = 2022, amount = 50 }], development = [0.5, 1], last_year = 2021 }";
-    assert_eq!(run(text).value("histories.h.total"), 100.0);
+    let results = run(text);
+    assert_eq!(results.value("histories.h.total"), 100.0);
+    results.assert_warns(&["its first share is for 2022"]);
+    let budgeted = "histories.h = { claims = [{ year = 2021, amount = 100 }], premiums = { 2021 = 9, 2022 = 9 }, development = [0.5, 1], last_year = 2021 }";
+    assert_eq!(run(budgeted).value("histories.h.total"), 200.0);
+}
+
+#[test]
+fn the_least_year_overflows_nothing() {
+    let text = "histories.h = { claims = [{ year = 2021, amount = 1 }], exposures = { 2021 = 1, 2022 = 1 }, as_of = -2147483648 }";
+    let refusal = Project::new(&[("s.toml", text)]).cedant("check s.toml");
+    assert_eq!(refusal.code, 2);
+    assert_says(&refusal.err, &["-2147483648"]);
+    assert!(!refusal.err.contains("counts only"), "{}", refusal.err);
 }
 
 #[test]

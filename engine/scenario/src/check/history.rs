@@ -41,11 +41,17 @@ pub(super) fn check(at: &At, name: &str, written: &format::History, reserves: &[
         format!("a history has 1 to {MOST_YEARS} calendar years"),
     )?;
     history.years = first..last + 1;
-    // Leaving out the latest years makes the others no younger.
-    let (read, valued) = (claims.len(), known().max()?.max(last));
+    // Leaving out the latest claims makes the others no younger. A premium may be a budget, and so dates nothing.
+    let (read, valued) = (claims.len(), claims.iter().map(|claim| claim.year).fold(last, i32::max));
+    if valued > last && at.has("development") {
+        at.child("development").warn(
+            format!("its first share is for {valued}, the year of the latest claim, although `last_year` is {last}"),
+            "if that claim's date is wrong, correct it",
+        );
+    }
     let is_unused = |year: &&i32| {
         (written.first_year.is_none() && **year < first)
-            || (written.last_year.is_none() && (last + 1..written.as_of.unwrap_or(0) - 1).contains(*year))
+            || (written.last_year.is_none() && (last + 1..written.as_of.unwrap_or(0).saturating_sub(1)).contains(*year))
     };
     if let Some(year) = exposures.keys().find(is_unused) {
         let message = format!(
