@@ -32,9 +32,19 @@ fn polynomial<const N: usize>(x: f64, coefficients: &[f64; N]) -> f64 {
     odd.mul_add(x, even)
 }
 
-/// The natural logarithm of a positive normal number.
+/// `(s, k ln 2)` with `ln x = 2 atanh s + k ln 2`, and `s` within 0.18 of zero.
 #[inline(always)]
-pub fn ln(x: f64) -> f64 {
+fn reduce_ln(x: f64) -> (f64, f64) {
+    // x = 2^k m with m between the square roots of 1/2 and 2.
+    let root_half = std::f64::consts::FRAC_1_SQRT_2.to_bits();
+    let shifted = x.to_bits().wrapping_add(1f64.to_bits() - root_half);
+    let k = f64::from_bits(ROUNDER.to_bits() | (shifted >> 52)) - (ROUNDER + 1023.0);
+    let m = f64::from_bits((shifted & ((1 << 52) - 1)) + root_half);
+    ((m - 1.0) / (m + 1.0), k * std::f64::consts::LN_2)
+}
+
+#[inline(always)]
+fn finish_ln(s: f64, whole: f64) -> f64 {
     const ATANH: [f64; 10] = {
         let mut terms = [0.0; 10];
         let mut k = 0;
@@ -44,13 +54,19 @@ pub fn ln(x: f64) -> f64 {
         }
         terms
     };
-    // x = 2^exponent m with m between the square roots of 1/2 and 2, and ln m = 2 atanh((m - 1) / (m + 1)).
-    let root_half = std::f64::consts::FRAC_1_SQRT_2.to_bits();
-    let shifted = x.to_bits().wrapping_add(1f64.to_bits() - root_half);
-    let exponent = f64::from_bits(ROUNDER.to_bits() | (shifted >> 52)) - (ROUNDER + 1023.0);
-    let m = f64::from_bits((shifted & ((1 << 52) - 1)) + root_half);
-    let s = (m - 1.0) / (m + 1.0);
-    s.mul_add(polynomial(s * s, &ATANH), exponent * std::f64::consts::LN_2)
+    s.mul_add(polynomial(s * s, &ATANH), whole)
+}
+
+/// The natural logarithm of a positive normal number.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    let (s, whole) = reduce_ln(x);
+    finish_ln(s, whole)
+}
+
+/// [`ln`] of each value.
+pub(crate) fn ln_each(values: &mut [f64]) {
+    simd::map_in_stages(values, reduce_ln, finish_ln);
 }
 
 /// `ln(1 + x)`, accurate near zero.
@@ -60,9 +76,18 @@ pub fn ln_1p(x: f64) -> f64 {
     ln(sum) + (x - (sum - 1.0)) / sum
 }
 
-/// `(2^k, e^r - 1)` with `x = k ln 2 + r`. The argument is held within the range of normal results.
+/// `(r, 2^k)` with `x = k ln 2 + r`. The argument is held within the range of normal results.
 #[inline(always)]
-fn exp_parts(x: f64) -> (f64, f64) {
+fn reduce_exp(x: f64) -> (f64, f64) {
+    let x = min(max(x, -708.0), 709.0);
+    let rounded = x.mul_add(std::f64::consts::LOG2_E, ROUNDER);
+    let k = rounded - ROUNDER;
+    (k.mul_add(-LN_2_LOW, k.mul_add(-LN_2_HIGH, x)), f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52))
+}
+
+/// `power e^r - less`.
+#[inline(always)]
+fn finish_exp(r: f64, power: f64, less: f64) -> f64 {
     const TAYLOR: [f64; 12] = {
         let mut terms = [1.0; 12];
         let mut k = 1;
@@ -72,25 +97,33 @@ fn exp_parts(x: f64) -> (f64, f64) {
         }
         terms
     };
-    let x = min(max(x, -708.0), 709.0);
-    let rounded = x.mul_add(std::f64::consts::LOG2_E, ROUNDER);
-    let k = rounded - ROUNDER;
-    let r = k.mul_add(-LN_2_LOW, k.mul_add(-LN_2_HIGH, x));
-    (f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52), r * polynomial(r, &TAYLOR))
+    power.mul_add(r * polynomial(r, &TAYLOR), power - less)
 }
 
 /// `e^x`, saturating at `e^-708` and `e^709`.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
-    let (power, rest) = exp_parts(x);
-    power.mul_add(rest, power)
+    let (r, power) = reduce_exp(x);
+    finish_exp(r, power, 0.0)
 }
 
 /// `e^x - 1`, accurate near zero.
 #[inline(always)]
 pub fn exp_m1(x: f64) -> f64 {
-    let (power, rest) = exp_parts(x);
-    power.mul_add(rest, power - 1.0)
+    let (r, power) = reduce_exp(x);
+    finish_exp(r, power, 1.0)
+}
+
+/// Replaces each value by `outer(exp(inner(value)))`.
+#[inline(always)]
+pub(crate) fn exp_each(values: &mut [f64], inner: impl Fn(f64) -> f64 + Copy, outer: impl Fn(f64) -> f64 + Copy) {
+    simd::map_in_stages(values, move |x| reduce_exp(inner(x)), move |r, power| outer(finish_exp(r, power, 0.0)));
+}
+
+/// Replaces each value by `outer(exp_m1(inner(value)))`.
+#[inline(always)]
+pub(crate) fn exp_m1_each(values: &mut [f64], inner: impl Fn(f64) -> f64 + Copy, outer: impl Fn(f64) -> f64 + Copy) {
+    simd::map_in_stages(values, move |x| reduce_exp(inner(x)), move |r, power| outer(finish_exp(r, power, 1.0)));
 }
 
 /// Wichura's rational approximations (Applied Statistics algorithm 241), as numerator and denominator.
@@ -165,9 +198,9 @@ pub fn normal_scores(probabilities: &mut [f64]) {
         tails[count..padded].fill(0.01);
         let own = &tails[..padded];
         if crate::vectorised!(own.iter().fold(false, |far, p| far | (min(*p, 1.0 - *p) < 1e-10))) {
-            simd::map(&mut tails[..padded], |p| tail_score::<true>(p, radius(p)));
+            simd::map_in_stages(&mut tails[..padded], |p| (p, radius(p)), tail_score::<true>);
         } else {
-            simd::map(&mut tails[..padded], |p| tail_score::<false>(p, radius(p)));
+            simd::map_in_stages(&mut tails[..padded], |p| (p, radius(p)), tail_score::<false>);
         }
         positions.iter().zip(&tails).for_each(|(position, score)| batch[usize::from(*position)] = *score);
     }
@@ -187,6 +220,18 @@ mod tests {
             assert_close(exp_m1(x / 900.0), libm::expm1(x / 900.0), 2e-15);
             assert_close(ln(libm::exp(x)), libm::log(libm::exp(x)), 6e-16);
             assert_close(ln_1p(x * 1e-9), libm::log1p(x * 1e-9), 6e-16);
+        }
+    }
+
+    #[test]
+    fn stages_move_no_bit() {
+        let values: Vec<f64> = (1..=301).map(|n| f64::from(n) * 0.037).collect();
+        let (mut logarithms, mut powers, mut growths) = (values.clone(), values.clone(), values.clone());
+        ln_each(&mut logarithms);
+        exp_each(&mut powers, |x| -x, |y| 3.0 * y);
+        exp_m1_each(&mut growths, |x| x - 5.0, |y| 3.0 * y);
+        for (at, x) in values.into_iter().enumerate() {
+            assert_eq!([logarithms[at], powers[at], growths[at]], [ln(x), 3.0 * exp(-x), 3.0 * exp_m1(x - 5.0)]);
         }
     }
 

@@ -59,6 +59,27 @@ pub fn map(values: &mut [f64], image: impl Fn(f64) -> f64 + Copy) {
     })
 }
 
+/// [`map`] in two loops, of which the first hands two numbers to the second. A processor overlaps the turns of a
+/// short loop better than those of a long one.
+#[inline(always)]
+pub(crate) fn map_in_stages(
+    values: &mut [f64],
+    start: impl Fn(f64) -> (f64, f64) + Copy,
+    finish: impl Fn(f64, f64) -> f64 + Copy,
+) {
+    vectorised!({
+        let mut held = [0.0; 128];
+        for batch in values.chunks_mut(128) {
+            for (value, held) in batch.iter_mut().zip(&mut held) {
+                (*value, *held) = start(*value);
+            }
+            for (value, held) in batch.iter_mut().zip(&held) {
+                *value = finish(*value, *held);
+            }
+        }
+    })
+}
+
 /// Replaces each value by a function of it and its partner.
 #[inline(always)]
 pub fn zip(values: &mut [f64], partners: &[f64], image: impl Fn(f64, f64) -> f64 + Copy) {

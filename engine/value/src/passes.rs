@@ -137,8 +137,9 @@ impl Run<'_> {
         make: impl Fn(usize, &mut Load) -> io::Result<()> + Sync,
         take: impl FnMut(&mut Load) -> io::Result<()> + Send,
     ) -> io::Result<()> {
-        // One span more than there are threads gives each something to make while another is being taken.
-        let busy = if rayon::current_num_threads() == 1 { 1 } else { rayon::current_num_threads() + 1 };
+        // Only one thread can write the table, so a spare span keeps the others busy. Otherwise it only crowds the cache.
+        let threads = rayon::current_num_threads();
+        let busy = threads + usize::from(threads > 1 && self.observer.wants_table());
         let room = OPEN_BYTES / self.bytes(self.spans[0].len());
         convey(self.spans.len(), busy.min(room).clamp(1, MOST_OPEN), make, take)
     }

@@ -78,7 +78,7 @@ impl Archimedean {
         }
         let ln_frailty = self.ln_frailty(rows);
         for own in scores.iter_mut() {
-            simd::map(own, kernel::ln);
+            kernel::ln_each(own);
             simd::zip(own, &ln_frailty, |ln_uniform, ln_frailty| ln_frailty - kernel::ln(-ln_uniform));
         }
         if self.theta < 0.0 {

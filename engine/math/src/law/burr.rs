@@ -34,7 +34,7 @@ impl Family for Burr {
             #[inline(always)]
             |h| h + kernel::ln(-kernel::exp_m1(-h)),
         );
-        simd::map(probabilities, move |y| scale * kernel::exp(power * y));
+        kernel::exp_each(probabilities, move |y| power * y, move |x| scale * x);
     }
 
     fn tail_index(&self) -> f64 {

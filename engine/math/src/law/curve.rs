@@ -2,7 +2,7 @@
 //! in the logarithm of the probability. Nothing exceeds the last amount.
 
 use super::Family;
-use crate::{Invalid, kernel, require, simd};
+use crate::{Invalid, kernel, require};
 
 #[derive(Clone, Debug)]
 pub struct Curve {
@@ -44,7 +44,7 @@ impl Family for Curve {
     }
 
     fn invert(&self, probabilities: &mut [f64]) {
-        simd::map(probabilities, kernel::ln);
+        kernel::ln_each(probabilities);
         probabilities.iter_mut().for_each(|ln_p| *ln_p = interpolate(&self.hazards, &self.amounts, -*ln_p));
     }
 

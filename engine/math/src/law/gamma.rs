@@ -2,7 +2,7 @@
 
 use super::{Family, ScoreTable};
 use crate::special::gamma_tails;
-use crate::{Invalid, kernel, positive, require, simd};
+use crate::{Invalid, kernel, positive, require};
 
 #[derive(Clone, Debug)]
 pub struct Gamma {
@@ -44,6 +44,6 @@ impl Family for Gamma {
     fn invert(&self, probabilities: &mut [f64]) {
         let scale = self.scale;
         self.logarithm.invert(probabilities);
-        simd::map(probabilities, move |y| scale * kernel::exp(y));
+        kernel::exp_each(probabilities, |y| y, move |x| scale * x);
     }
 }

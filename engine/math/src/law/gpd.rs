@@ -45,12 +45,12 @@ impl Family for Gpd {
 
     fn invert(&self, probabilities: &mut [f64]) {
         let Self { shape, scale, threshold, .. } = *self;
-        simd::map(probabilities, kernel::ln);
+        kernel::ln_each(probabilities);
         if shape == 0.0 {
             simd::map(probabilities, move |ln_p| threshold - scale * ln_p);
         } else {
             let stretch = scale / shape;
-            simd::map(probabilities, move |ln_p| kernel::exp_m1(-shape * ln_p).mul_add(stretch, threshold));
+            kernel::exp_m1_each(probabilities, move |ln_p| -shape * ln_p, move |y| y.mul_add(stretch, threshold));
         }
     }
 

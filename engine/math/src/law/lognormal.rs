@@ -2,7 +2,7 @@
 
 use super::Family;
 use crate::special::normal_survival;
-use crate::{Invalid, kernel, positive, require, simd};
+use crate::{Invalid, kernel, positive, require};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Lognormal {
@@ -34,6 +34,6 @@ impl Family for Lognormal {
     fn invert(&self, probabilities: &mut [f64]) {
         let Self { mu, sigma } = *self;
         kernel::normal_scores(probabilities);
-        simd::map(probabilities, move |z| kernel::exp(z.mul_add(sigma, mu)));
+        kernel::exp_each(probabilities, move |z| z.mul_add(sigma, mu), |x| x);
     }
 }

@@ -24,8 +24,8 @@ impl Family for Weibull {
 
     fn invert(&self, probabilities: &mut [f64]) {
         let (power, scale) = (1.0 / self.shape, self.scale);
-        simd::map(probabilities, kernel::ln);
+        kernel::ln_each(probabilities);
         simd::map(probabilities, |ln_p| kernel::ln(-ln_p));
-        simd::map(probabilities, move |ln_hazard| scale * kernel::exp(power * ln_hazard));
+        kernel::exp_each(probabilities, move |ln_hazard| power * ln_hazard, move |y| scale * y);
     }
 }

@@ -1,6 +1,6 @@
 //! The first four moments of a sample, with the standard errors of its mean and deviation.
 
-use super::sum::{range, sum_of};
+use super::sum::{range, sums_of};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Moments {
@@ -16,16 +16,14 @@ impl Moments {
     pub fn of(values: &[f64]) -> Self {
         let (count, (least, greatest)) = (values.len() as f64, range(values));
         if least >= greatest {
-            return Self { count, mean: least, central: [0.0; 3], least, greatest };
+            return Self { count, mean: least + 0.0, central: [0.0; 3], least, greatest };
         }
-        let mean = sum_of(values, greatest.max(-least), |x| x) / count;
-        let reach = (greatest - mean).max(mean - least);
-        let square = move |x: f64| (x - mean) * (x - mean);
-        let central = [
-            sum_of(values, reach * reach, square),
-            sum_of(values, reach * reach * reach, move |x| square(x) * (x - mean)),
-            sum_of(values, (reach * reach) * (reach * reach), move |x| square(x) * square(x)),
-        ];
+        let mean = sums_of(values, [greatest.max(-least)], |x| [x])[0] / count;
+        let powers = |distance: f64| {
+            let square = distance * distance;
+            [square, square * distance, square * square]
+        };
+        let central = sums_of(values, powers((greatest - mean).max(mean - least)), move |x| powers(x - mean));
         Self { count, mean, central, least, greatest }
     }
 

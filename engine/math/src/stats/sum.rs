@@ -4,30 +4,36 @@
 //! Nguyen, 2013). Reordering a line's years therefore moves none of its figures by even one bit. The pieces are
 //! counted in steps of their grid, because a compiler will vectorise a sum of integers but not one of floats.
 
-use crate::vectorised;
+use crate::{kernel, vectorised};
 
-/// The sum of `term(x)` over the values, where no term is larger in size than `bound`.
+/// The sums of `terms(x)` over the values, where no term is larger in size than its bound. A sum whose bound is not
+/// finite is NaN.
 #[inline(always)]
-pub fn sum_of(values: &[f64], bound: f64, term: impl Fn(f64) -> f64 + Copy) -> f64 {
+pub(super) fn sums_of<const N: usize>(
+    values: &[f64],
+    bounds: [f64; N],
+    terms: impl Fn(f64) -> [f64; N] + Copy,
+) -> [f64; N] {
     let grid = |bound: f64| 6.0 * f64::from_bits((bound * values.len() as f64).to_bits() & (0x7ff << 52)).max(1e-307);
-    let coarse = grid(bound);
-    let fine = grid(coarse * f64::EPSILON);
-    let (high, low, has_nan) = vectorised!({
-        let (mut high, mut low, mut has_nan) = (0u64, 0u64, false);
+    let coarse = bounds.map(grid);
+    let fine = coarse.map(|coarse| grid(coarse * f64::EPSILON));
+    let (high, low) = vectorised!({
+        let (mut high, mut low) = ([0u64; N], [0u64; N]);
         for value in values {
-            let term = term(*value);
-            let rounded = term + coarse;
-            high = high.wrapping_add(rounded.to_bits());
-            low = low.wrapping_add(((term - (rounded - coarse)) + fine).to_bits());
-            has_nan |= term.is_nan();
+            let terms = terms(*value);
+            for sum in 0..N {
+                let rounded = terms[sum] + coarse[sum];
+                high[sum] = high[sum].wrapping_add(rounded.to_bits());
+                low[sum] = low[sum].wrapping_add(((terms[sum] - (rounded - coarse[sum])) + fine[sum]).to_bits());
+            }
         }
-        (high, low, has_nan)
+        (high, low)
     });
     let total = |bits: u64, grid: f64| {
         let steps = bits.wrapping_sub(grid.to_bits().wrapping_mul(values.len() as u64)) as i64;
         steps as f64 * (grid.next_up() - grid)
     };
-    if has_nan { f64::NAN } else { total(high, coarse) + total(low, fine) }
+    std::array::from_fn(|sum| total(high[sum], coarse[sum]) + total(low[sum], fine[sum]))
 }
 
 /// Turns the bits of a float into an integer of the same order, and back.
@@ -36,29 +42,44 @@ pub(super) fn ordered(bits: i64) -> i64 {
     bits ^ ((bits >> 63) & i64::MAX)
 }
 
-/// The least and the greatest value.
+/// The least and the greatest value, or NaN for both if any value is. A zero at either end has the outer sign.
 pub(super) fn range(values: &[f64]) -> (f64, f64) {
-    let key = |value: f64| ordered(value.to_bits() as i64);
-    let ends = vectorised!({
-        let (mut least, mut greatest) = (key(f64::INFINITY), key(f64::NEG_INFINITY));
-        for value in values {
-            (least, greatest) = (least.min(key(*value)), greatest.max(key(*value)));
+    const LANES: usize = 16;
+    let (rows, rest) = values.as_chunks::<LANES>();
+    let (least, greatest, nans) = vectorised!({
+        let (mut least, mut greatest, mut nans) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES], [0u64; LANES]);
+        for row in rows {
+            for lane in 0..LANES {
+                least[lane] = kernel::min(least[lane], row[lane]);
+                greatest[lane] = kernel::max(greatest[lane], row[lane]);
+                nans[lane] |= if row[lane].is_nan() { u64::MAX } else { 0 };
+            }
         }
-        [least, greatest]
+        (least, greatest, nans)
     });
-    ends.map(|end| f64::from_bits(ordered(end) as u64)).into()
+    if nans != [0; LANES] || rest.iter().any(|value| value.is_nan()) {
+        return (f64::NAN, f64::NAN);
+    }
+    let least = rest.iter().copied().chain(least).fold(f64::INFINITY, kernel::min);
+    let greatest = rest.iter().copied().chain(greatest).fold(f64::NEG_INFINITY, kernel::max);
+    (if least == 0.0 { -0.0 } else { least }, greatest + 0.0)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    fn sum(values: &[f64]) -> f64 {
+        let (least, greatest) = range(values);
+        sums_of(values, [greatest.max(-least)], |x| [x])[0]
+    }
+
     #[test]
     fn the_order_of_the_terms_moves_no_bit() {
         let mut values: Vec<f64> = (1..=10_007).map(|n| 1.0 / f64::from(n)).collect();
-        let forward = sum_of(&values, 1.0, |x| x);
+        let forward = sum(&values);
         values.reverse();
-        assert_eq!(sum_of(&values, 1.0, |x| x), forward);
+        assert_eq!(sum(&values), forward);
         let harmonic =
             libm::log(10_007.0) + 0.577_215_664_901_532_9 + 0.5 / 10_007.0 - 1.0 / (12.0 * 10_007.0 * 10_007.0);
         crate::assert_close(forward, harmonic, 4e-16);
@@ -66,10 +87,16 @@ mod tests {
 
     #[test]
     fn signs_zeros_and_what_is_no_number_carry_through() {
-        assert_eq!(sum_of(&[-1.5, 0.25, -4.0], 4.0, |x| x), -5.25);
-        assert_eq!(sum_of(&[0.0; 9], 0.0, |x| x), 0.0);
-        assert!(sum_of(&[1.0, f64::NAN], 1.0, |x| x).is_nan());
-        assert!(sum_of(&[1.0, f64::INFINITY], f64::INFINITY, |x| x).is_nan());
-        assert_eq!(range(&[3.0, -2.0, -7.5, 0.0]), (-7.5, 3.0));
+        assert_eq!(sums_of(&[-1.5, 0.25, -4.0], [4.0, 16.0], |x| [x, x * x]), [-5.25, 18.3125]);
+        assert_eq!(sum(&[0.0; 9]), 0.0);
+        for at in 0..37 {
+            let with = |odd: f64| -> [f64; 37] { std::array::from_fn(|own| if own == at { odd } else { 0.0 }) };
+            for odd in [f64::NAN, -f64::NAN, f64::INFINITY, f64::NEG_INFINITY] {
+                assert!(sum(&with(odd)).is_nan());
+            }
+            assert_eq!([range(&with(-7.5)), range(&with(3.0))], [(-7.5, 0.0), (0.0, 3.0)]);
+            let (least, greatest) = range(&with(-0.0));
+            assert!(least.is_sign_negative() && greatest.is_sign_positive());
+        }
     }
 }

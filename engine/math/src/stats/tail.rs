@@ -2,7 +2,7 @@
 
 use super::bracket::{Brackets, reach};
 use super::select::{descending, put_in_place};
-use super::sum::{range, sum_of};
+use super::sum::{range, sums_of};
 use crate::{simd, vectorised};
 
 /// The loss at one return period and the mean from there up, each with its standard error.
@@ -173,10 +173,7 @@ impl Largest {
         let excess = |count: usize, level: f64| {
             let beyond = &self.kept[..count.min(self.kept.len())];
             let reach = range(beyond).1.max(level) - level;
-            [
-                sum_of(beyond, reach, move |x| x - level),
-                sum_of(beyond, reach * reach, move |x| (x - level) * (x - level)),
-            ]
+            sums_of(beyond, [reach, reach * reach], move |x| [x - level, (x - level) * (x - level)])
         };
         periods.iter().zip(all).map(|(period, ranks)| ranks.point(self.size, *period, at, excess)).collect()
     }
