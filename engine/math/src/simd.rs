@@ -88,6 +88,23 @@ pub fn zip(values: &mut [f64], partners: &[f64], image: impl Fn(f64, f64) -> f64
     })
 }
 
+/// Makes `images` the image of each value, with no pass to clear or copy first.
+#[inline(always)]
+pub fn map_into(images: &mut Vec<f64>, values: &[f64], image: impl Fn(f64) -> f64 + Copy) {
+    images.resize(values.len(), 0.0);
+    zip(images, values, move |_, value| image(value));
+}
+
+/// Makes `totals` the weighted sum of the columns, added in order from zero.
+pub fn weighted_sum<'a>(totals: &mut [f64], columns: impl IntoIterator<Item = (&'a [f64], f64)>) {
+    let mut columns = columns.into_iter();
+    match columns.next() {
+        Some((first, weight)) => zip(totals, first, move |_, addend| 0.0 + weight * addend),
+        None => totals.fill(0.0),
+    }
+    columns.for_each(|(column, weight)| add_scaled(totals, column, weight));
+}
+
 /// Adds `weight` times each addend to its total.
 pub fn add_scaled(totals: &mut [f64], addends: &[f64], weight: f64) {
     zip(totals, addends, move |total, addend| total + weight * addend);

@@ -15,9 +15,9 @@ pub(crate) struct Cession {
     /// By year, for 100%.
     pub eligible: Vec<f64>,
     pub ceded: Vec<f64>,
-    /// The reinstatement premium, as a rate of the premium.
+    /// The reinstatement premium, as a rate of the premium. Empty without reinstatements.
     pub reinstated: Vec<f64>,
-    /// The number of losses that reach it.
+    /// The number of losses that reach it. Empty unless its price needs that.
     pub reaching: Vec<f64>,
     pub sections: Vec<Vec<f64>>,
     /// By cell and then by year or by listed claim: first what is eligible, and in the end what is recovered as placed.
@@ -92,15 +92,15 @@ impl Ceding<'_> {
         self.own.totals.resize_with(self.book.cells.len(), Vec::new);
         self.own.claims.resize_with(self.book.cells.len(), Vec::new);
         self.own.sections.resize_with(treaty.sections.len(), Vec::new);
-        for column in [&mut self.own.eligible, &mut self.own.ceded, &mut self.own.reinstated, &mut self.own.reaching] {
-            zeroed(column, years);
-        }
+        zeroed(&mut self.own.reinstated, if treaty.reinstatements.is_some() { years } else { 0 });
+        zeroed(&mut self.own.reaching, if self.wiring.counts_losses { years } else { 0 });
         for (index, section) in treaty.sections.iter().enumerate() {
             self.section(index, section);
-            simd::add_scaled(&mut self.own.eligible, &self.own.sections[index], 1.0);
         }
         let (own, annual) = (self.own, treaty.annual);
-        simd::zip(&mut own.ceded, &own.eligible, move |_, eligible| annual.apply(eligible));
+        own.eligible.resize(years, 0.0);
+        simd::weighted_sum(&mut own.eligible, own.sections.iter().map(|section| (&section[..], 1.0)));
+        simd::map_into(&mut own.ceded, &own.eligible, move |eligible| annual.apply(eligible));
         if self.wiring.counts_losses && matches!(treaty.sections[0].rule, Rule::Share(_)) {
             simd::zip(&mut own.reaching, &own.eligible, move |_, eligible| f64::from(eligible > annual.deductible));
         }
@@ -137,7 +137,6 @@ impl Ceding<'_> {
 
     fn section(&mut self, index: usize, section: &Section) {
         let mut total = std::mem::take(&mut self.own.sections[index]);
-        zeroed(&mut total, self.ground.years);
         let event_layer = match section.rule {
             Rule::Layer(layer) if layer.by_event => Some(layer),
             _ => None,
@@ -146,12 +145,10 @@ impl Ceding<'_> {
         let is_by_event = |book: &Book, cell: usize| {
             book.cells[cell].kind.has_events() && (event_layer.is_some() || event_limit.is_finite())
         };
-        for &cell in &section.cells {
-            self.cell(cell, &section.rule);
-            if !is_by_event(self.book, cell) {
-                simd::add_scaled(&mut total, &self.own.totals[cell], 1.0);
-            }
-        }
+        section.cells.iter().for_each(|cell| self.cell(*cell, &section.rule));
+        let other_cells = section.cells.iter().filter(|cell| !is_by_event(self.book, **cell));
+        total.resize(self.ground.years, 0.0);
+        simd::weighted_sum(&mut total, other_cells.map(|cell| (&self.own.totals[*cell][..], 1.0)));
         let event_cells = || section.cells.iter().copied().filter(|cell| is_by_event(self.book, *cell));
         if event_cells().next().is_some() {
             let (ground, Cessions { event_sums: sums, event_takings: takings, .. }) = (self.ground, &mut *self.shared);
@@ -182,16 +179,24 @@ impl Ceding<'_> {
         let sees_cell = |other: &&usize| self.programme.treaties[**other].rule(cell).is_some();
         let inuring = || self.treaty.inuring.iter().filter(sees_cell).map(|other| &self.shared.treaties[*other]);
         let (claims, totals) = (&mut self.own.claims[cell], &mut self.own.totals[cell]);
-        claims.clear();
         zeroed(totals, self.ground.years);
-        if self.wiring.by_claim {
-            claims.extend_from_slice(&listed.amount);
-            inuring().for_each(|other| simd::zip(claims, &other.claims[cell], net_of));
+        // A layer that sees the gross claims reads them where they lie.
+        let is_direct = matches!(rule, Rule::Layer(_)) && !kind.has_events() && inuring().next().is_none();
+        if !is_direct {
+            claims.clear();
+            if self.wiring.by_claim {
+                claims.extend_from_slice(&listed.amount);
+                inuring().for_each(|other| simd::zip(claims, &other.claims[cell], net_of));
+            }
         }
         match rule {
             Rule::Layer(layer) if layer.by_event && kind.has_events() => return,
             &Rule::Layer(layer) => {
-                simd::map(claims, move |claim| layer.apply(claim));
+                if is_direct {
+                    simd::map_into(claims, &listed.amount, move |claim| layer.apply(claim));
+                } else {
+                    simd::map(claims, move |claim| layer.apply(claim));
+                }
                 if self.wiring.counts_losses {
                     count(&mut self.own.reaching, &listed.year, claims);
                 }

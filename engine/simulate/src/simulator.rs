@@ -152,8 +152,10 @@ impl<'a> Simulator<'a> {
     ) {
         let (plan, layout) = (self.plan, &self.plan.layout);
         for (column, terms) in &layout.sums {
-            columns[*column].fill(0.0);
-            terms.iter().for_each(|(source, share)| simd::add_scaled(columns[*column], &draws[*source].total, *share));
+            simd::weighted_sum(
+                columns[*column],
+                terms.iter().map(|(source, share)| (&draws[*source].total[..], *share)),
+            );
         }
         for peril in &layout.perils {
             columns[peril.largest].copy_from_slice(&draws[peril.source].largest);
@@ -166,10 +168,9 @@ impl<'a> Simulator<'a> {
             let memos: Vec<_> = memos.iter().map(|memo| memo.as_ref().map(|memo| &memo[chunk])).collect();
             cessions.apply(plan.book(), programme, wirings, ground, &memos);
             let made = |treaty: usize| memos[treaty].and_then(OnceLock::get).unwrap_or(&cessions.treaties[treaty]);
-            columns[own.ceded].fill(0.0);
-            for ((treaty, cession), ids) in programme.treaties.iter().zip((0..memos.len()).map(made)).zip(&own.treaties)
-            {
-                simd::add_scaled(columns[own.ceded], &cession.ceded, treaty.placed);
+            let placed = programme.treaties.iter().enumerate().map(|(at, treaty)| (&made(at).ceded[..], treaty.placed));
+            simd::weighted_sum(columns[own.ceded], placed);
+            for (cession, ids) in (0..memos.len()).map(made).zip(&own.treaties) {
                 let whole = [(Some(ids.eligible), &cession.eligible), (Some(ids.ceded), &cession.ceded)];
                 let extras = [(ids.reinstated, &cession.reinstated), (ids.reaching, &cession.reaching)];
                 let sections = ids.sections.iter().copied().map(Some).zip(&cession.sections);
@@ -178,10 +179,8 @@ impl<'a> Simulator<'a> {
                 }
             }
             for Part { column, gross, recoveries } in &own.parts {
-                columns[*column].fill(0.0);
-                recoveries
-                    .iter()
-                    .for_each(|(treaty, cell)| simd::add_scaled(columns[*column], &made(*treaty).totals[*cell], 1.0));
+                let parts = recoveries.iter().map(|(treaty, cell)| (&made(*treaty).totals[*cell][..], 1.0));
+                simd::weighted_sum(columns[*column], parts);
                 gross.inspect(|gross| take_from(columns, *column, *gross));
             }
             let net = std::mem::take(&mut columns[own.net]);
