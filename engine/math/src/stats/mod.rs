@@ -9,4 +9,5 @@ mod tail;
 
 pub use moments::Moments;
 pub use rank::{kendall_by_batch, rank_order};
+pub use sum::sum_of;
 pub use tail::{Largest, Tail, TailPoint};

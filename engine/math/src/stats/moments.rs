@@ -16,6 +16,7 @@ impl Moments {
     pub fn of(values: &[f64]) -> Self {
         let (count, (least, greatest)) = (values.len() as f64, range(values));
         if least >= greatest {
+            // Adding zero drops the minus sign that `range` gives a least value of zero.
             return Self { count, mean: least + 0.0, central: [0.0; 3], least, greatest };
         }
         let mean = sums_of(values, [greatest.max(-least)], |x| [x])[0] / count;

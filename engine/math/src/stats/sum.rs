@@ -6,8 +6,14 @@
 
 use crate::{kernel, vectorised};
 
-/// The sums of `terms(x)` over the values, where no term is larger in size than its bound. A sum whose bound is not
-/// finite is NaN.
+/// The sum of `term(x)` over the values, where no term is larger in size than `bound`.
+pub fn sum_of(values: &[f64], bound: f64, term: impl Fn(f64) -> f64 + Copy) -> f64 {
+    let has_nan = values.iter().any(|value| term(*value).is_nan());
+    sums_of(values, [if has_nan { f64::NAN } else { bound }], move |x| [term(x)])[0]
+}
+
+/// Several such sums in one pass. It does not look for NaN among the terms: a sum is NaN if its bound is not finite,
+/// so take the bounds from [`range`].
 #[inline(always)]
 pub(super) fn sums_of<const N: usize>(
     values: &[f64],
@@ -42,7 +48,8 @@ pub(super) fn ordered(bits: i64) -> i64 {
     bits ^ ((bits >> 63) & i64::MAX)
 }
 
-/// The least and the greatest value, or NaN for both if any value is. A zero at either end has the outer sign.
+/// The least and the greatest value, or NaN for both if any value is. A zero at either end has the outer sign, so
+/// that the ends also bound the values' [`ordered`] bits.
 pub(super) fn range(values: &[f64]) -> (f64, f64) {
     const LANES: usize = 16;
     let (rows, rest) = values.as_chunks::<LANES>();
@@ -87,6 +94,11 @@ mod tests {
 
     #[test]
     fn signs_zeros_and_what_is_no_number_carry_through() {
+        assert_eq!(sum_of(&[-1.5, 0.25, -4.0], 4.0, |x| x), -5.25);
+        assert_eq!(sum_of(&[0.0; 9], 0.0, |x| x), 0.0);
+        assert!(sum_of(&[1.0, f64::NAN], 1.0, |x| x).is_nan());
+        assert!(sum_of(&[1.0, f64::INFINITY], f64::INFINITY, |x| x).is_nan());
+        assert_eq!(range(&[3.0, -2.0, -7.5, 0.0]), (-7.5, 3.0));
         assert_eq!(sums_of(&[-1.5, 0.25, -4.0], [4.0, 16.0], |x| [x, x * x]), [-5.25, 18.3125]);
         assert_eq!(sum(&[0.0; 9]), 0.0);
         for at in 0..37 {

@@ -3,7 +3,7 @@
 use super::bracket::{Brackets, reach};
 use super::select::{descending, put_in_place};
 use super::sum::{range, sums_of};
-use crate::{simd, vectorised};
+use crate::{kernel, simd, vectorised};
 
 /// The loss at one return period and the mean from there up, each with its standard error.
 #[derive(Clone, Copy, Debug)]
@@ -172,7 +172,7 @@ impl Largest {
         // A count that reaches the floor has the floor as its level, so the values there add nothing.
         let excess = |count: usize, level: f64| {
             let beyond = &self.kept[..count.min(self.kept.len())];
-            let reach = range(beyond).1.max(level) - level;
+            let reach = kernel::max(level, range(beyond).1) - level;
             sums_of(beyond, [reach, reach * reach], move |x| [x - level, (x - level) * (x - level)])
         };
         periods.iter().zip(all).map(|(period, ranks)| ranks.point(self.size, *period, at, excess)).collect()
