@@ -1,5 +1,6 @@
 //! A number that knows how sure it is.
 
+use std::collections::BTreeMap;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::sync::Arc;
 
@@ -7,6 +8,31 @@ use std::sync::Arc;
 pub(crate) const BATCHES: usize = cedant_scenario::Simulation::BATCHES;
 
 pub(crate) type Noise = [f64; BATCHES];
+
+/// The parts of an error, which are independent of each other.
+#[derive(Clone, Debug)]
+struct Parts {
+    batches: Noise,
+    /// From statistics that the batches say nothing of. Each is known by the bits of its value, so it cancels itself.
+    apart: BTreeMap<u64, f64>,
+}
+
+impl Parts {
+    fn times(&self, slope: f64) -> Self {
+        let apart = self.apart.iter().map(|(statistic, part)| (*statistic, part * slope)).collect();
+        Self { batches: self.batches.map(|batch| batch * slope), apart }
+    }
+
+    fn plus(&self, other: &Self) -> Self {
+        let mut apart = self.apart.clone();
+        other.apart.iter().for_each(|(statistic, part)| *apart.entry(*statistic).or_default() += part);
+        Self { batches: std::array::from_fn(|batch| self.batches[batch] + other.batches[batch]), apart }
+    }
+
+    fn length(&self) -> f64 {
+        self.batches.iter().chain(self.apart.values()).map(|part| part * part).sum::<f64>().sqrt()
+    }
+}
 
 /// An exact number, or a statistic of the simulated years, or a function of several.
 ///
@@ -17,7 +43,7 @@ pub struct Estimate {
     pub value: f64,
     error: f64,
     /// `None` if the value is exact.
-    noise: Option<Arc<Noise>>,
+    noise: Option<Arc<Parts>>,
     /// Its variance is infinite, so `error` is no more than a guide to rounding.
     unbounded: bool,
 }
@@ -33,14 +59,16 @@ impl Estimate {
 
     /// The length of `noise` is `error`, but for rounding.
     pub(crate) fn simulated(value: f64, error: f64, noise: Noise) -> Self {
-        Self { value, error, noise: Some(Arc::new(noise)), unbounded: !error.is_finite() }
+        Self::with_parts(value, error, Parts { batches: noise, apart: BTreeMap::new() })
     }
 
     /// A value whose error is known, and is taken to be independent of all others.
     pub(crate) fn with_error(value: f64, error: f64) -> Self {
-        let mut signs = [0.0; BATCHES];
-        cedant_math::stream::Stream::new(value.to_bits(), &["noise"]).fill(0, &mut signs);
-        Self::simulated(value, error, signs.map(|sign| (error / (BATCHES as f64).sqrt()).copysign(sign - 0.5)))
+        Self::with_parts(value, error, Parts { batches: [0.0; BATCHES], apart: [(value.to_bits(), error)].into() })
+    }
+
+    fn with_parts(value: f64, error: f64, parts: Parts) -> Self {
+        Self { value, error, noise: Some(Arc::new(parts)), unbounded: !error.is_finite() }
     }
 
     /// The same, but independent of all other estimates.
@@ -83,7 +111,7 @@ impl Estimate {
     /// A function of it, by the function's value and slope.
     pub fn through(&self, value: f64, slope: f64) -> Self {
         let slope = if self.error == 0.0 { 0.0 } else { slope };
-        let noise = self.noise.as_ref().map(|noise| Arc::new(noise.map(|batch| batch * slope)));
+        let noise = self.noise.as_ref().map(|noise| Arc::new(noise.times(slope)));
         Self { value, error: self.error * slope.abs(), noise, unbounded: self.unbounded && slope != 0.0 }
     }
 
@@ -91,8 +119,8 @@ impl Estimate {
     fn joined(&self, other: &Self, value: f64, [slope, other_slope]: [f64; 2]) -> Self {
         let (a, b) = (self.through(value, slope), other.through(value, other_slope));
         let (Some(first), Some(second)) = (&a.noise, &b.noise) else { return if a.is_simulated() { a } else { b } };
-        let noise: Noise = std::array::from_fn(|batch| first[batch] + second[batch]);
-        let length = noise.iter().map(|batch| batch * batch).sum::<f64>().sqrt();
+        let noise = first.plus(second);
+        let length = noise.length();
         // What rounding leaves of two noises that cancel is no error.
         let cancelled = length <= 1e-12 * a.error;
         let error = if a.error == 0.0 || b.error == 0.0 {
@@ -201,6 +229,16 @@ mod tests {
         assert_eq!((&a / &a).error(), Some(0.0));
         assert_eq!((&a * 2.0 - 1.0).error(), Some(6.0));
         assert_eq!(noisy(16.0, 2.0, 0).sqrt().error(), Some(0.25));
+    }
+
+    #[test]
+    fn an_error_that_is_taken_as_independent_adds_in_squares_whatever_its_last_bits() {
+        let spread = Estimate::simulated(1.0, 8.0, std::array::from_fn(|batch| f64::from(batch < 64)));
+        for value in [0.3, 0.3f64.next_up(), 0.3f64.next_down()] {
+            let (a, b) = (Estimate::with_error(value, 6.0), Estimate::with_error(7.0, 8.0));
+            assert_eq!([(&a + &spread).error(), (&a - &b).error()], [Some(10.0); 2]);
+            assert_eq!(((&a + &b) - Estimate::with_error(value, 6.0)).error(), Some(8.0));
+        }
     }
 
     #[test]
