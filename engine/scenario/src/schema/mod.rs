@@ -1,8 +1,10 @@
 //! The JSON schema of a scenario, and validation against it.
 
+mod excerpt;
 mod explain;
 
 use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use jsonschema::Validator;
 use schemars::generate::SchemaSettings;
@@ -23,6 +25,14 @@ static SCHEMA: LazyLock<Json> = LazyLock::new(|| {
 
 static VALIDATOR: LazyLock<Validator> =
     LazyLock::new(|| jsonschema::draft7::new(&SCHEMA).expect("a test builds the validator from this same schema"));
+
+/// Most commands check one sound document, and for that one the whole validator is not worth compiling.
+fn is_valid(document: &Json) -> bool {
+    static IS_FIRST: AtomicBool = AtomicBool::new(true);
+    let passes_excerpt =
+        || jsonschema::draft7::new(&excerpt::of(&SCHEMA, document)).is_ok_and(|own| own.is_valid(document));
+    (IS_FIRST.swap(false, Ordering::Relaxed) && passes_excerpt()) || VALIDATOR.is_valid(document)
+}
 
 /// The schema as it is kept in `schemas/`.
 pub fn schema_text() -> String {
@@ -102,7 +112,7 @@ pub(crate) fn validate(document: &Document) -> Validated {
     let mut json = document.root.to_json();
     let (mut errors, mut left_out) = (Vec::new(), Vec::new());
     let mut pruned = None;
-    while !VALIDATOR.is_valid(&json) {
+    while !is_valid(&json) {
         let faults = VALIDATOR.iter_errors(&json).flat_map(|error| explain::explain(&error, &SCHEMA));
         let faults: Vec<_> = faults.filter(|fault| !fault.is_spelling).take(MOST_ERRORS).collect();
         if pruned.is_none() {
