@@ -23,7 +23,7 @@ fn kernels(criterion: &mut Criterion) {
         let law = law.expect("the parameters are valid");
         let mut draw = || {
             fill(&mut tile);
-            law.draw(black_box(tile.0.as_flattened_mut()));
+            law.draw_claims(black_box(tile.0.as_flattened_mut()));
         };
         group.bench_function(name, |bench| bench.iter(&mut draw));
     }

@@ -124,6 +124,11 @@ impl Count {
         self.variance
     }
 
+    /// The most that it can draw.
+    pub fn greatest(&self) -> u32 {
+        self.values.last().copied().unwrap_or_default()
+    }
+
     /// The size of its table.
     pub fn rows(&self) -> usize {
         self.values.len()

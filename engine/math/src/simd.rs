@@ -20,20 +20,24 @@ pub fn cap(level: Level) {
     CAP.store(level as u8, Ordering::Relaxed);
 }
 
+/// The right to use AVX2, if the processor has it and the cap allows it.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn avx2() -> Option<pulp::x86::V3> {
+    pulp::x86::V3::try_new().filter(|_| CAP.load(Ordering::Relaxed) >= Level::Avx2 as u8)
+}
+
 #[doc(hidden)]
 #[inline(always)]
 pub fn dispatch<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     {
-        let cap = CAP.load(Ordering::Relaxed);
-        if cap >= Level::Avx512 as u8
+        if CAP.load(Ordering::Relaxed) >= Level::Avx512 as u8
             && let Some(set) = pulp::x86::V4::try_new()
         {
             return set.vectorize(work);
         }
-        if cap >= Level::Avx2 as u8
-            && let Some(set) = pulp::x86::V3::try_new()
-        {
+        if let Some(set) = avx2() {
             return set.vectorize(work);
         }
     }

@@ -179,24 +179,19 @@ impl Ceding<'_> {
         let sees_cell = |other: &&usize| self.programme.treaties[**other].rule(cell).is_some();
         let inuring = || self.treaty.inuring.iter().filter(sees_cell).map(|other| &self.shared.treaties[*other]);
         let (claims, totals) = (&mut self.own.claims[cell], &mut self.own.totals[cell]);
+        claims.clear();
+        if let Some((_, taken)) = self.ground.layered[cell].iter().find(|(layer, _)| *rule == Rule::Layer(*layer)) {
+            return totals.clone_from(taken);
+        }
         zeroed(totals, self.ground.years);
-        // A layer that sees the gross claims reads them where they lie.
-        let is_direct = matches!(rule, Rule::Layer(_)) && !kind.has_events() && inuring().next().is_none();
-        if !is_direct {
-            claims.clear();
-            if self.wiring.by_claim {
-                claims.extend_from_slice(&listed.amount);
-                inuring().for_each(|other| simd::zip(claims, &other.claims[cell], net_of));
-            }
+        if self.wiring.by_claim {
+            claims.extend_from_slice(&listed.amount);
+            inuring().for_each(|other| simd::zip(claims, &other.claims[cell], net_of));
         }
         match rule {
             Rule::Layer(layer) if layer.by_event && kind.has_events() => return,
             &Rule::Layer(layer) => {
-                if is_direct {
-                    simd::map_into(claims, &listed.amount, move |claim| layer.apply(claim));
-                } else {
-                    simd::map(claims, move |claim| layer.apply(claim));
-                }
+                simd::map(claims, move |claim| layer.apply(claim));
                 if self.wiring.counts_losses {
                     count(&mut self.own.reaching, &listed.year, claims);
                 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use cedant_scenario::Layer;
+
 /// Marks a claim with no known risk or no event.
 pub(crate) const NONE: u32 = u32::MAX;
 
@@ -52,6 +54,8 @@ pub(crate) struct Draw {
     /// Each year's largest event. Empty unless the source is a peril.
     pub largest: Vec<f64>,
     pub claims: Claims,
+    /// What layers take of each year's claims. If there are any, they stand in for the claims.
+    pub layered: Vec<(Layer, Vec<f64>)>,
 }
 
 impl Draw {
@@ -59,6 +63,14 @@ impl Draw {
         self.total.clear();
         self.largest.clear();
         self.claims.clear();
+        self.layered.iter_mut().for_each(|(_, taken)| taken.clear());
+    }
+
+    /// Gives it a column for each of these layers, which are the same each time, or none.
+    pub fn provide_for(&mut self, layers: impl ExactSizeIterator<Item = Layer>) {
+        if self.layered.len() != layers.len() {
+            self.layered = layers.map(|layer| (layer, Vec::new())).collect();
+        }
     }
 
     fn claims_in(&self, years: &Range<usize>) -> Range<usize> {
@@ -77,6 +89,8 @@ impl Draw {
         append(&mut own.event, &from.event, &claims);
         append(&mut self.total, &other.total, &years);
         append(&mut self.largest, &other.largest, &years);
+        self.provide_for(other.layered.iter().map(|(layer, _)| *layer));
+        self.layered.iter_mut().zip(&other.layered).for_each(|((_, own), (_, from))| append(own, from, &years));
     }
 
     /// Its first years, in the order of `origins`, which names each of them once.
@@ -84,6 +98,10 @@ impl Draw {
         let mut arranged = Self::default();
         pick(&mut arranged.total, &self.total, origins.iter().copied());
         pick(&mut arranged.largest, &self.largest, origins.iter().copied());
+        arranged.provide_for(self.layered.iter().map(|(layer, _)| *layer));
+        for ((_, own), (_, from)) in arranged.layered.iter_mut().zip(&self.layered) {
+            pick(own, from, origins.iter().copied());
+        }
         let years = &self.claims.year[self.claims_in(&(0..origins.len()))];
         if years.is_empty() {
             return arranged;
@@ -113,7 +131,7 @@ mod tests {
     #[test]
     fn years_take_their_claims_with_them() {
         let claims = Claims { year: vec![0, 0, 2, 3], amount: vec![1.0, 2.0, 5.0, 9.0], ..Claims::default() };
-        let draw = Draw { total: vec![3.0, 0.0, 5.0, 9.0], largest: Vec::new(), claims };
+        let draw = Draw { total: vec![3.0, 0.0, 5.0, 9.0], claims, ..Draw::default() };
         let mut joined = draw.arranged(&[2, 1, 0]);
         joined.append(&draw, 1..3);
         assert_eq!(joined.total, [5.0, 0.0, 3.0, 0.0, 5.0]);

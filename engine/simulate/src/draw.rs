@@ -8,8 +8,9 @@ use cedant_math::law::{Discrete, Law};
 use cedant_math::stream::{BLOCK, LANES, Stream, Tile};
 use cedant_math::vectorised;
 use cedant_math::{kernel, simd};
-use cedant_scenario::{Book, FixedClaim, Losses, Simulation, Source};
+use cedant_scenario::{Book, FixedClaim, Layer, Losses, Simulation, Source};
 
+use crate::by_count::{self, Amounts, ByCount};
 use crate::claims::{Draw, NONE};
 use crate::replay::Replay;
 use crate::strata::Strata;
@@ -42,6 +43,7 @@ pub(crate) struct Tiles {
     summary: Summary,
     uniforms: Vec<f64>,
     counts: Vec<u32>,
+    by_count: ByCount,
     /// The length of a batch, while pilot years are being drawn.
     pub pilot_batch: Option<usize>,
 }
@@ -77,6 +79,8 @@ const AHEAD: usize = 4;
 
 pub(crate) struct Sampler {
     pub need: Need,
+    /// If there are any, they are all that has that need, and they are applied as the claims are drawn.
+    layers: Vec<Layer>,
     counts: Stream,
     amounts: Stream,
     times: Stream,
@@ -88,7 +92,7 @@ pub(crate) struct Sampler {
 }
 
 impl Sampler {
-    pub fn new(simulation: &Simulation, source: &Source, need: Need) -> Self {
+    pub fn new(simulation: &Simulation, source: &Source, need: Need, layers: Vec<Layer>) -> Self {
         let stream = |purpose: &str| Stream::new(simulation.seed, &[&source.name, purpose]);
         let replay = match &source.losses {
             Losses::Listed(list) if list.is_sample => {
@@ -104,6 +108,7 @@ impl Sampler {
         };
         Self {
             need,
+            layers,
             counts: stream("counts"),
             amounts: stream("amounts"),
             times: stream("times"),
@@ -122,6 +127,13 @@ impl Sampler {
     /// Draws the source's own years `origins`.
     pub fn draw(&self, book: &Book, source: &Source, origins: &[u32], need: Need, tiles: &mut Tiles, draw: &mut Draw) {
         draw.clear();
+        draw.provide_for(self.layers.iter().copied().take(if need == Need::NOTHING { 0 } else { usize::MAX }));
+        let is_unlisted = !draw.layered.is_empty() || (need == Need::NOTHING && origins.len() >= LANES);
+        if let Some((count, law)) = by_count::laws(source).filter(|_| is_unlisted) {
+            self.count(count, origins, &mut tiles.uniforms, &mut tiles.counts);
+            let amounts = Amounts { law, stream: &self.amounts, strata: self.strata };
+            return tiles.by_count.draw(amounts, origins, &tiles.counts, &mut tiles.amounts, draw);
+        }
         draw.total.resize(origins.len(), 0.0);
         draw.largest.resize(if source.line.is_none() { origins.len() } else { 0 }, 0.0);
         let mut job = Job { sampler: self, book, line: source.line, need, tiles, draw };
@@ -141,6 +153,13 @@ impl Sampler {
                 });
             }
         }
+    }
+
+    fn count(&self, count: &Count, origins: &[u32], uniforms: &mut Vec<f64>, counts: &mut Vec<u32>) {
+        uniforms.resize(origins.len(), 0.0);
+        self.yearly(&self.counts, origins, uniforms);
+        counts.clear();
+        counts.extend(uniforms.iter().map(|uniform| count.draw(*uniform)));
     }
 
     /// One uniform for each year.
@@ -170,12 +189,8 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn counted(&mut self, count: &Count, law: &Law, origins: &[u32]) {
-        let mut uniforms = std::mem::take(&mut self.tiles.uniforms);
-        uniforms.resize(origins.len(), 0.0);
-        self.sampler.yearly(&self.sampler.counts, origins, &mut uniforms);
         let mut counts = std::mem::take(&mut self.tiles.counts);
-        counts.clear();
-        counts.extend(uniforms.iter().map(|uniform| count.draw(*uniform)));
+        self.sampler.count(count, origins, &mut self.tiles.uniforms, &mut counts);
         let empty = [0; LANES + AHEAD];
         let (mut lanes, mut used) = (Lanes { year: empty, sequence: empty, block: empty, left: empty }, 0);
         for (year, (origin, &claims)) in origins.iter().zip(&counts).enumerate() {
@@ -206,7 +221,7 @@ impl Job<'_> {
             lanes.left[used..].fill(0);
             self.tile(law, &lanes, used);
         }
-        (self.tiles.uniforms, self.tiles.counts) = (uniforms, counts);
+        self.tiles.counts = counts;
     }
 
     /// Draws the claims of the first `used` lanes, adds them to their years, and keeps those above the floor.
@@ -226,9 +241,9 @@ impl Job<'_> {
             }
         }
         if used == LANES {
-            law.draw(amounts.0[..rows].as_flattened_mut());
+            law.draw_claims(amounts.0[..rows].as_flattened_mut());
         } else {
-            amounts.0[..rows].iter_mut().for_each(|row| law.draw(&mut row[..used]));
+            amounts.0[..rows].iter_mut().for_each(|row| law.draw_claims(&mut row[..used]));
         }
         let profile = self.line.map_or(0..0, |line| self.book.lines[line].bands.clone());
         if let Some(band_law) = &sampler.band_law {

@@ -1,7 +1,7 @@
 //! A chunk of years before reinsurance, arranged by cell.
 
 use cedant_math::simd;
-use cedant_scenario::{Book, CellKind, Losses};
+use cedant_scenario::{Book, CellKind, Layer, Losses};
 
 use crate::claims::{Claims, Draw, NONE};
 
@@ -12,6 +12,8 @@ pub(crate) struct Ground {
     pub totals: Vec<Vec<f64>>,
     /// By cell. The parts of one event, in whatever cells, share an entry of `event_years` and `event_times`.
     pub claims: Vec<Claims>,
+    /// By cell: what layers take of each year, where that stands in for the claims.
+    pub layered: Vec<Vec<(Layer, Vec<f64>)>>,
     pub event_years: Vec<u32>,
     pub event_times: Vec<f64>,
 }
@@ -22,6 +24,7 @@ impl Ground {
         self.years = years;
         self.totals.resize_with(book.cells.len(), Vec::new);
         self.claims.resize_with(book.cells.len(), Claims::default);
+        self.layered.resize_with(book.cells.len(), Vec::new);
         self.totals.iter_mut().for_each(|totals| zeroed(totals, years));
         self.claims.iter_mut().for_each(Claims::clear);
         self.event_years.clear();
@@ -72,6 +75,7 @@ impl Ground {
                     claims.event.extend(first_event..self.event_years.len() as u32);
                 } else {
                     std::mem::swap(claims, &mut draw.claims);
+                    std::mem::swap(&mut self.layered[cell], &mut draw.layered);
                 }
             }
         }

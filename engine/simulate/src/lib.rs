@@ -4,6 +4,7 @@
 //! span of years at a time. The numbers of a year depend only on the seed, the year and its block.
 #![forbid(unsafe_code)]
 
+mod by_count;
 mod cede;
 mod claims;
 mod default;

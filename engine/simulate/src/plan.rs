@@ -2,11 +2,12 @@
 
 use cedant_math::copula::Streams;
 use cedant_math::stream::Stream;
-use cedant_scenario::{Book, Losses, Scenario, Source};
+use cedant_scenario::{Book, Layer, Losses, Scenario, Source};
 
+use crate::by_count;
 use crate::draw::{Need, Sampler};
 use crate::layout::Layout;
-use crate::wiring::{self, Wiring};
+use crate::wiring::{self, Demand, Wiring};
 
 /// A chunk holds about this many listed claims, so that its columns stay in cache.
 const CHUNK_CLAIMS: f64 = 16_384.0;
@@ -15,6 +16,8 @@ const CHUNK_YEARS: usize = 1024;
 const SPAN_YEARS: usize = 65_536;
 /// The most listed claims that wait in memory for their years to be reordered. Any others are drawn again.
 const CARRIED_CLAIMS: f64 = 2e6;
+/// A layer that is applied as claims are drawn looks at every one, so many layers are better served by a list.
+const MOST_LAYERS: usize = 8;
 
 pub struct Plan<'a> {
     pub scenario: &'a Scenario,
@@ -49,15 +52,23 @@ impl<'a> Plan<'a> {
         let mut needs: Vec<Need> =
             book.sources.iter().map(|source| if is_whole(source) { Need::EVERYTHING } else { Need::NOTHING }).collect();
         needs.iter_mut().zip(also).for_each(|(need, other)| *need = need.with(*other));
-        for (programme, wirings) in scenario.programmes.iter().zip(&wirings) {
-            programme
-                .treaties
-                .iter()
-                .zip(wirings)
-                .for_each(|(treaty, wiring)| wiring::widen(&mut needs, treaty, *wiring, book));
+        // By source: the layers that stand in for a list of its claims, while nothing else needs one.
+        let can_do_without = |source| (!listed && also.is_empty() && by_count::laws(source).is_some()).then(Vec::new);
+        let mut layers: Vec<Option<Vec<Layer>>> = book.sources.iter().map(can_do_without).collect();
+        let programmes = scenario.programmes.iter().zip(&wirings);
+        let demands = programmes.flat_map(|(programme, wirings)| wiring::demands(programme, wirings, book));
+        for Demand { source, need, layer } in demands.filter(|demand| demand.need != Need::NOTHING) {
+            needs[source] = needs[source].with(need);
+            match (&mut layers[source], layer) {
+                (Some(own), Some(layer)) if own.contains(&layer) => {}
+                (Some(own), Some(layer)) if own.len() < MOST_LAYERS => own.push(layer),
+                (own, _) => *own = None,
+            }
         }
-        let listed_a_year: Vec<f64> =
-            book.sources.iter().zip(&needs).map(|(source, need)| listed_a_year(&source.losses, need.floor)).collect();
+        let kept_a_year = |((source, need), layers): ((&Source, &Need), &Option<Vec<Layer>>)| {
+            layers.as_ref().map_or_else(|| listed_a_year(&source.losses, need.floor), |layers| layers.len() as f64)
+        };
+        let listed_a_year: Vec<f64> = book.sources.iter().zip(&needs).zip(&layers).map(kept_a_year).collect();
         let in_cells: f64 =
             book.cells.iter().map(|cell| listed_a_year[cell.source]).sum::<f64>() + book.events.len() as f64;
         let chunk_years = 1 << ((CHUNK_CLAIMS / in_cells.max(1.0)) as usize).clamp(1, CHUNK_YEARS).ilog2();
@@ -79,7 +90,10 @@ impl<'a> Plan<'a> {
                 .sources
                 .iter()
                 .zip(needs)
-                .map(|(source, need)| Sampler::new(&scenario.simulation, source, need))
+                .zip(layers)
+                .map(|((source, need), layers)| {
+                    Sampler::new(&scenario.simulation, source, need, layers.unwrap_or_default())
+                })
                 .collect(),
             wirings,
             copula_streams: copula_streams.collect(),

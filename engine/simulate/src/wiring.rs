@@ -1,6 +1,6 @@
 //! How much detail each treaty must keep, and so which claims must be listed.
 
-use cedant_scenario::{Book, CellKind, Premium, Principle, Programme, Rule, Treaty};
+use cedant_scenario::{Book, CellKind, Layer, Premium, Principle, Programme, Rule, Treaty};
 
 use crate::draw::Need;
 
@@ -54,21 +54,41 @@ pub(crate) fn wire(programme: &Programme, book: &Book, listed: bool, by_cell: bo
     wirings
 }
 
-/// Widens each source's need to what this treaty asks of it.
-pub(crate) fn widen(needs: &mut [Need], treaty: &Treaty, wiring: Wiring, book: &Book) {
-    for (rule, cell) in
-        treaty.sections.iter().flat_map(|section| section.cells.iter().map(|cell| (&section.rule, &book.cells[*cell])))
-    {
-        let by_risk = matches!(rule, Rule::Surplus { .. }) && cell.kind != CellKind::Peril;
-        // Inuring treaties only lower a loss, so one under a layer's threshold in gross stays under it.
-        let floor = match rule {
-            Rule::Layer(layer) if !(layer.by_event && cell.kind == CellKind::EventClaims) => layer.threshold,
-            Rule::Layer(_) => f64::NEG_INFINITY,
-            _ if by_risk || wiring.in_time_order || (treaty.event_limit.is_finite() && cell.kind.has_events()) => {
-                f64::NEG_INFINITY
-            }
-            _ => f64::INFINITY,
-        };
-        needs[cell.source] = needs[cell.source].with(Need { floor, times: wiring.in_time_order, risks: by_risk });
+/// What a programme asks of a source's claims.
+pub(crate) struct Demand {
+    pub source: usize,
+    pub need: Need,
+    /// It wants no more than what this layer takes of each year's gross claims.
+    pub layer: Option<Layer>,
+}
+
+/// One for each cell of each treaty.
+pub(crate) fn demands(programme: &Programme, wirings: &[Wiring], book: &Book) -> Vec<Demand> {
+    let mut demands = Vec::new();
+    for (treaty, wiring) in programme.treaties.iter().zip(wirings) {
+        let cells = treaty.sections.iter().flat_map(|section| section.cells.iter().map(|cell| (&section.rule, *cell)));
+        demands.extend(cells.map(|(rule, cell)| {
+            let is_gross = treaty.inuring.iter().all(|other| programme.treaties[*other].rule(cell).is_none());
+            let layer = match rule {
+                Rule::Layer(layer) if is_gross && !wiring.in_time_order && !wiring.counts_losses => Some(*layer),
+                _ => None,
+            };
+            Demand { source: book.cells[cell].source, need: need(treaty, *wiring, rule, book.cells[cell].kind), layer }
+        }));
     }
+    demands
+}
+
+fn need(treaty: &Treaty, wiring: Wiring, rule: &Rule, kind: CellKind) -> Need {
+    let by_risk = matches!(rule, Rule::Surplus { .. }) && kind != CellKind::Peril;
+    // Inuring treaties only lower a loss, so one under a layer's threshold in gross stays under it.
+    let floor = match rule {
+        Rule::Layer(layer) if !(layer.by_event && kind == CellKind::EventClaims) => layer.threshold,
+        Rule::Layer(_) => f64::NEG_INFINITY,
+        _ if by_risk || wiring.in_time_order || (treaty.event_limit.is_finite() && kind.has_events()) => {
+            f64::NEG_INFINITY
+        }
+        _ => f64::INFINITY,
+    };
+    Need { floor, times: wiring.in_time_order, risks: by_risk }
 }

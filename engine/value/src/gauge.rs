@@ -79,8 +79,9 @@ impl Gauges {
     pub fn add(&mut self, span: &Span) {
         self.gauges.par_iter_mut().with_max_len(1).for_each(|gauge| {
             let values = span.columns[gauge.id].as_slice();
-            gauge.moments.add(values);
+            // The first pass waits for memory, so it should be the one with most else to do.
             gauge.tail.iter_mut().for_each(|tail| tail.add(values));
+            gauge.moments.add(values);
             gauge.all.iter_mut().for_each(|all| all.add(values));
             for (count, &threshold) in gauge.exceeding.iter_mut().zip(&gauge.request.thresholds) {
                 *count += vectorised!(values.iter().filter(|value| **value > threshold).count());

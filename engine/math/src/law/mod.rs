@@ -11,6 +11,7 @@ mod lognormal;
 mod mbbefd;
 mod normal;
 mod part;
+mod quantile_table;
 mod score_table;
 #[cfg(test)]
 mod tests;
@@ -172,6 +173,14 @@ impl Law {
                 start = end;
             }
             batch.copy_from_slice(&drawn[..batch.len()]);
+        }
+    }
+
+    /// [`Self::draw`] to thirteen digits, for claims in bulk. A smooth law is read from a table, made on first use.
+    pub fn draw_claims(&self, uniforms: &mut [f64]) {
+        match self.parts.as_slice() {
+            [(_, part)] => part.draw_claims(uniforms),
+            _ => self.draw(uniforms),
         }
     }
 

@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Family;
+use super::quantile_table::QuantileTable;
 use crate::{kernel, quadrature, simd};
 
 /// Integrals are cut at the amounts exceeded with these probabilities, so that no rule can step over the mass.
@@ -19,17 +20,24 @@ pub(super) struct Part {
     /// The family's survival at the two truncation points.
     from: f64,
     to: f64,
+    derived: Derived,
+}
+
+/// What is worked out when it is first wanted, and again after any change.
+#[derive(Clone, Debug, Default)]
+struct Derived {
     knots: OnceLock<Vec<f64>>,
+    table: OnceLock<Option<Arc<QuantileTable>>>,
 }
 
 impl Part {
     pub fn whole(family: Arc<dyn Family>) -> Self {
         let (low, high) = family.support();
-        Self { family, scale: 1.0, low, high, from: 1.0, to: 0.0, knots: OnceLock::new() }
+        Self { family, scale: 1.0, low, high, from: 1.0, to: 0.0, derived: Derived::default() }
     }
 
     pub fn truncated(&self, low: f64, high: f64) -> Self {
-        let mut part = Self { knots: OnceLock::new(), ..self.clone() };
+        let mut part = Self { derived: Derived::default(), ..self.clone() };
         if low >= self.low {
             (part.low, part.from) = (low, self.family.survival(low / self.scale));
         }
@@ -40,12 +48,12 @@ impl Part {
     }
 
     pub fn cap_at(&mut self, cap: f64) {
-        (self.low, self.high, self.knots) = (self.low.min(cap), self.high.min(cap), OnceLock::new());
+        (self.low, self.high, self.derived) = (self.low.min(cap), self.high.min(cap), Derived::default());
     }
 
     pub fn scale_by(&mut self, factor: f64) {
         (self.scale, self.low, self.high) = (self.scale * factor, self.low * factor, self.high * factor);
-        self.knots = OnceLock::new();
+        self.derived = Derived::default();
     }
 
     pub fn survival(&self, x: f64) -> f64 {
@@ -58,16 +66,32 @@ impl Part {
         }
     }
 
-    pub fn draw(&self, uniforms: &mut [f64]) {
-        let Self { scale, low, high, from, to, .. } = *self;
-        let truncated = from < 1.0 || to > 0.0;
-        if truncated {
+    /// Draws from the truncated family, before the scale and the cap.
+    fn invert(&self, uniforms: &mut [f64]) {
+        let Self { from, to, .. } = *self;
+        if from < 1.0 || to > 0.0 {
             let below_from = from.next_down();
             simd::map(uniforms, move |uniform| kernel::min(to + uniform * (from - to), below_from));
         }
         self.family.invert(uniforms);
+    }
+
+    pub fn draw(&self, uniforms: &mut [f64]) {
+        let Self { scale, low, high, .. } = *self;
+        self.invert(uniforms);
         if scale != 1.0 || (low, high) != self.family.support() {
             simd::map(uniforms, move |amount| kernel::min(kernel::max(amount * scale, low), high));
+        }
+    }
+
+    pub fn draw_claims(&self, uniforms: &mut [f64]) {
+        let uncapped = |uniforms: &mut [f64]| {
+            self.invert(uniforms);
+            simd::map(uniforms, |amount| amount * self.scale);
+        };
+        match self.derived.table.get_or_init(|| QuantileTable::new(uncapped).map(Arc::new)) {
+            Some(table) => table.draw(uniforms, [self.low, self.high], &uncapped),
+            None => self.draw(uniforms),
         }
     }
 
@@ -98,7 +122,7 @@ impl Part {
     }
 
     fn knots(&self) -> &[f64] {
-        self.knots.get_or_init(|| {
+        self.derived.knots.get_or_init(|| {
             let mut knots = LANDMARKS.to_vec();
             self.draw(&mut knots);
             knots.extend(self.family.corners().iter().map(|corner| corner * self.scale));

@@ -3,7 +3,7 @@
 //! The values so far bracket each quantile. Those between brackets are lumped into their count and moments, and the
 //! brackets narrow as the stream goes on, so memory grows only as the square root of its length.
 
-use crate::{simd, vectorised};
+use super::sift::sift;
 
 /// Values wait to be sorted in batches of this many.
 const WAITING: usize = 1 << 18;
@@ -53,9 +53,8 @@ impl Brackets {
     pub fn add(&mut self, values: &[f64]) {
         let floor = self.lumps.last().map_or(f64::NEG_INFINITY, |last| last.low);
         self.seen += values.len();
-        simd::for_each_where(values, move |value| value > floor, |position| self.waiting.push(values[position]));
         // Most years of a high layer tie at nothing, and are counted without being sorted.
-        let ties = vectorised!(values.iter().filter(|value| **value == floor).count()) as f64;
+        let ties = sift(values, floor, &mut self.waiting) as f64;
         self.lumps.last_mut().into_iter().for_each(|last| last.join(Lump { count: ties, ..Lump::of(floor) }));
         if self.waiting.len() >= WAITING {
             self.absorb();

@@ -4,6 +4,7 @@ mod bracket;
 mod moments;
 mod rank;
 mod select;
+mod sift;
 mod sum;
 mod tail;
 

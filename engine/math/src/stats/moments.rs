@@ -1,6 +1,6 @@
 //! The first four moments of a sample, with the standard errors of its mean and deviation.
 
-use super::sum::{range, sums_of};
+use super::sum::{range, rounded_sums_of, sums_of};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Moments {
@@ -24,7 +24,7 @@ impl Moments {
             let square = distance * distance;
             [square, square * distance, square * square]
         };
-        let central = sums_of(values, powers((greatest - mean).max(mean - least)), move |x| powers(x - mean));
+        let central = rounded_sums_of(values, powers((greatest - mean).max(mean - least)), move |x| powers(x - mean));
         Self { count, mean, central, least, greatest }
     }
 

@@ -20,9 +20,8 @@ pub(super) fn sums_of<const N: usize>(
     bounds: [f64; N],
     terms: impl Fn(f64) -> [f64; N] + Copy,
 ) -> [f64; N] {
-    let grid = |bound: f64| 6.0 * f64::from_bits((bound * values.len() as f64).to_bits() & (0x7ff << 52)).max(1e-307);
-    let coarse = bounds.map(grid);
-    let fine = coarse.map(|coarse| grid(coarse * f64::EPSILON));
+    let coarse = bounds.map(|bound| grid(bound * values.len() as f64));
+    let fine = coarse.map(|coarse| grid(coarse * f64::EPSILON * values.len() as f64));
     let (high, low) = vectorised!({
         let (mut high, mut low) = ([0u64; N], [0u64; N]);
         for value in values {
@@ -35,11 +34,48 @@ pub(super) fn sums_of<const N: usize>(
         }
         (high, low)
     });
-    let total = |bits: u64, grid: f64| {
-        let steps = bits.wrapping_sub(grid.to_bits().wrapping_mul(values.len() as u64)) as i64;
-        steps as f64 * (grid.next_up() - grid)
-    };
+    let total = |bits: u64, grid: f64| steps_in(bits, grid, values.len()) as f64 * step(grid);
     std::array::from_fn(|sum| total(high[sum], coarse[sum]) + total(low[sum], fine[sum]))
+}
+
+/// Sums at a third of the cost, in which each term is rounded to fifteen digits of its bound. That is as good as
+/// ordinary addition if some term is near the bound.
+#[inline(always)]
+pub(super) fn rounded_sums_of<const N: usize>(
+    values: &[f64],
+    bounds: [f64; N],
+    terms: impl Fn(f64) -> [f64; N] + Copy,
+) -> [f64; N] {
+    let (grids, mut steps) = (bounds.map(grid), [0i128; N]);
+    // A term is under 2^51 steps, so this many cannot overflow.
+    for batch in values.chunks(2048) {
+        let bits = vectorised!({
+            let mut bits = [0u64; N];
+            for value in batch {
+                let terms = terms(*value);
+                for sum in 0..N {
+                    bits[sum] = bits[sum].wrapping_add((terms[sum] + grids[sum]).to_bits());
+                }
+            }
+            bits
+        });
+        (0..N).for_each(|sum| steps[sum] += i128::from(steps_in(bits[sum], grids[sum], batch.len())));
+    }
+    std::array::from_fn(|sum| steps[sum] as f64 * step(grids[sum]))
+}
+
+/// A number that keeps its exponent when anything within the bound is added to it.
+fn grid(bound: f64) -> f64 {
+    6.0 * f64::from_bits(bound.to_bits() & (0x7ff << 52)).max(1e-307)
+}
+
+fn step(grid: f64) -> f64 {
+    grid.next_up() - grid
+}
+
+/// From the sum of the bits of `count` terms, each of which was added to the grid.
+fn steps_in(bits: u64, grid: f64, count: usize) -> i64 {
+    bits.wrapping_sub(grid.to_bits().wrapping_mul(count as u64)) as i64
 }
 
 /// Turns the bits of a float into an integer of the same order, and back.
@@ -90,6 +126,21 @@ mod tests {
         let harmonic =
             libm::log(10_007.0) + 0.577_215_664_901_532_9 + 0.5 / 10_007.0 - 1.0 / (12.0 * 10_007.0 * 10_007.0);
         crate::assert_close(forward, harmonic, 4e-16);
+    }
+
+    #[test]
+    fn rounded_sums_keep_their_digits_and_their_order_does_not_matter() {
+        let mut values: Vec<f64> = (1..=70_001).map(f64::from).collect();
+        let sums = |values: &[f64]| rounded_sums_of(values, [1.0, 70_001.0], |n| [1.0 / (n * n), -n]);
+        let forward = sums(&values);
+        values.reverse();
+        assert_eq!(sums(&values), forward);
+        crate::assert_close(forward[0], std::f64::consts::PI * std::f64::consts::PI / 6.0 - 1.0 / 70_001.5, 1e-12);
+        assert_eq!(forward[1], -70_001.0 * 35_001.0);
+        // The largest terms that a grid takes.
+        let most = 2f64.next_down();
+        assert_eq!(rounded_sums_of(&[most; 9_000], [most; 2], |x| [x, -x]), [18_000.0, -18_000.0]);
+        assert!(rounded_sums_of(&[1.0, f64::INFINITY], [f64::INFINITY], |x| [x])[0].is_nan());
     }
 
     #[test]

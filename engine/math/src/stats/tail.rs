@@ -2,8 +2,9 @@
 
 use super::bracket::{Brackets, reach};
 use super::select::{descending, put_in_place};
+use super::sift::sift;
 use super::sum::{range, sums_of};
-use crate::{kernel, simd, vectorised};
+use crate::kernel;
 
 /// The loss at one return period and the mean from there up, each with its standard error.
 #[derive(Clone, Copy, Debug)]
@@ -120,14 +121,8 @@ impl Largest {
     }
 
     pub fn add(&mut self, values: &[f64]) {
-        let mut positions = simd::Positions::default();
         for batch in values.chunks(BATCH) {
-            let (floor, kept) = (self.floor, &mut self.kept);
-            for part in batch.chunks(simd::BATCH) {
-                let above = positions.find(part, move |value| value > floor);
-                kept.extend(above.iter().map(|position| part[usize::from(*position)]));
-            }
-            self.ties += vectorised!(batch.iter().filter(|value| **value == floor).count());
+            self.ties += sift(batch, self.floor, &mut self.kept);
             self.seen += batch.len();
             let expected = self.wanted as f64 * self.seen as f64 / self.size as f64;
             let enough =

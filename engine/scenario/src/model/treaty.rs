@@ -100,7 +100,8 @@ pub struct Layer {
 impl Layer {
     #[inline(always)]
     pub fn apply(self, loss: f64) -> f64 {
-        if loss > self.threshold { min(loss - self.deductible, self.limit) } else { 0.0 }
+        let taken = min(loss - self.deductible, self.limit);
+        if loss > self.threshold { taken } else { 0.0 }
     }
 }
 
