@@ -1,14 +1,14 @@
-//! Parquet output, a row group at a time.
+//! Parquet output, a row group at a time. Arrow arrays are encoded directly, because linking polars' data frames
+//! would slow the start of every command.
 
 use std::io::{self, Write};
 
-use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
-use polars::prelude::{
-    Column, CompatLevel, DataFrame, ParquetWriter, PolarsError, PolarsResult, Schema, SchemaExt, SchemaRef,
-};
+use polars::prelude::{PolarsError, PolarsResult};
+use polars_arrow::array::{Array, PrimitiveArray, Utf8ViewArray};
+use polars_arrow::datatypes::{ArrowDataType, ArrowSchema, Field};
 use polars_parquet::write::{
-    CompressedPage, CompressionOptions, Encoding, ParquetType, StatisticsOptions, Version, WriteOptions,
-    array_to_columns, compress, schema_to_metadata_key, to_parquet_schema,
+    CompressedPage, CompressionOptions, DynIter, DynStreamingIterator, Encoding, FileWriter, StatisticsOptions,
+    Version, WriteOptions, array_to_columns, compress, fallible_streaming_iterator, to_parquet_type,
 };
 use rayon::prelude::*;
 
@@ -22,7 +22,7 @@ pub enum Values<'a> {
 
 /// Rows that are encoded and compressed, which is most of the work of writing them.
 pub struct RowGroup {
-    schema: SchemaRef,
+    schema: ArrowSchema,
     rows: usize,
     pages: Vec<Vec<CompressedPage>>,
 }
@@ -33,35 +33,38 @@ impl RowGroup {
             // Simulated amounts shrink by less than the time that it takes is worth, unless most of them are zero.
             let is_dense = matches!(values, Values::Numbers(values) if 2 * values.iter().filter(|value| **value == 0.0).count() < values.len());
             let compression = if is_dense { CompressionOptions::Uncompressed } else { CompressionOptions::Snappy };
-            let column = match values {
-                Values::Integers(values) => Column::new(name.into(), values),
-                Values::Numbers(values) => Column::new(name.into(), values),
-                Values::OptionalNumbers(values) => Column::new(name.into(), values),
-                Values::Texts(values) => Column::new(name.into(), values),
+            let array: Box<dyn Array> = match values {
+                Values::Integers(values) => PrimitiveArray::from_slice(values).boxed(),
+                Values::Numbers(values) => PrimitiveArray::from_slice(values).boxed(),
+                Values::OptionalNumbers(values) => PrimitiveArray::from(values).boxed(),
+                Values::Texts(values) => Utf8ViewArray::from_slice(values).boxed(),
             };
-            Ok((column.clear(), column.len(), encode(&column, compression)?))
+            // Text is not marked as string views, which pyarrow can neither filter nor sort.
+            let kind =
+                if matches!(values, Values::Texts(_)) { ArrowDataType::LargeUtf8 } else { array.dtype().clone() };
+            let field = Field::new(name.into(), kind, true);
+            Ok((array.len(), (encode(array, &field, compression)?, field)))
         };
         let columns: Vec<_> = columns.into_iter().collect();
         let columns: Vec<_> = columns.into_par_iter().map(encoded).collect::<PolarsResult<_>>().map_err(to_io)?;
-        let rows = columns.first().map_or(0, |(_, rows, _)| *rows);
-        let (headings, pages) = columns.into_iter().map(|(heading, _, pages)| (heading, pages)).unzip();
-        Ok(Self { schema: DataFrame::new_infer_height(headings).map_err(to_io)?.schema().clone(), rows, pages })
+        let rows = columns.first().map_or(0, |(rows, _)| *rows);
+        if columns.iter().any(|(own, _)| *own != rows) {
+            return Err(io::Error::other("the columns of a table differ in length"));
+        }
+        let named = |(_, (pages, field)): (usize, (_, Field))| (pages, (field.name.clone(), field));
+        let (pages, fields): (_, Vec<_>) = columns.into_iter().map(named).unzip();
+        Ok(Self { schema: ArrowSchema::from_iter_check_duplicates(fields).map_err(to_io)?, rows, pages })
     }
 }
 
+fn options(compression: CompressionOptions) -> WriteOptions {
+    WriteOptions { statistics: StatisticsOptions::empty(), version: Version::V1, compression, data_page_size: None }
+}
+
 /// Plainly, because trying a dictionary on simulated amounts takes longer than simulating them.
-fn encode(column: &Column, compression: CompressionOptions) -> PolarsResult<Vec<CompressedPage>> {
-    let options = WriteOptions {
-        statistics: StatisticsOptions::empty(),
-        version: Version::V1,
-        compression,
-        data_page_size: None,
-    };
-    let schema = Schema::from_iter([column.field().into_owned()]).to_arrow(CompatLevel::newest());
-    let kind: ParquetType = to_parquet_schema(&schema)?.fields()[0].clone();
-    let array = column.as_materialized_series().rechunk().to_arrow(0, CompatLevel::newest());
-    let pages = array_to_columns(array, kind, options, &[Encoding::Plain])?.into_iter().flatten();
-    pages.map(|page| Ok(compress(page?, Vec::new(), compression)?)).collect()
+fn encode(array: Box<dyn Array>, field: &Field, compression: CompressionOptions) -> PolarsResult<Vec<CompressedPage>> {
+    let pages = array_to_columns(array, to_parquet_type(field)?, options(compression), &[Encoding::Plain])?;
+    pages.into_iter().flatten().map(|page| Ok(compress(page?, Vec::new(), compression)?)).collect()
 }
 
 type Sink<'a> = &'a mut (dyn Write + Send);
@@ -70,7 +73,7 @@ type Sink<'a> = &'a mut (dyn Write + Send);
 pub struct ParquetFile<'a> {
     /// Until the first row group makes a writer of it.
     sink: Option<Sink<'a>>,
-    writer: Option<BatchedWriter<Sink<'a>>>,
+    writer: Option<FileWriter<Sink<'a>>>,
 }
 
 impl<'a> ParquetFile<'a> {
@@ -85,19 +88,18 @@ impl<'a> ParquetFile<'a> {
     /// The first row group, which may have no rows, fixes the columns.
     pub fn push(&mut self, group: &RowGroup) -> io::Result<()> {
         if let Some(sink) = self.sink.take() {
-            // Left to itself polars marks text as string views, which pyarrow can neither filter nor sort.
-            let plain = schema_to_metadata_key(&group.schema.to_arrow(CompatLevel::oldest()));
-            let settings = ParquetWriter::new(sink)
-                .with_statistics(StatisticsOptions::empty())
-                .with_key_value_metadata(Some(KeyValueMetadata::Static(vec![plain])));
-            self.writer = Some(settings.batched(&group.schema).map_err(to_io)?);
+            let writer = FileWriter::try_new(sink, group.schema.clone(), options(CompressionOptions::Uncompressed));
+            self.writer = Some(writer.map_err(to_io)?);
         }
-        let writer = self.writer.as_mut().filter(|_| group.rows > 0);
-        writer.map_or(Ok(()), |writer| writer.write_row_group(group.rows as u64, &group.pages).map_err(to_io))
+        let Some(writer) = self.writer.as_mut().filter(|_| group.rows > 0) else { return Ok(()) };
+        let columns = group.pages.iter().map(|pages| fallible_streaming_iterator::convert(pages.iter().map(Ok)));
+        writer
+            .write(group.rows as u64, DynIter::new(columns.map(|pages| Ok(DynStreamingIterator::new(pages)))))
+            .map_err(to_io)
     }
 
     pub fn finish(self) -> io::Result<()> {
-        self.writer.map_or(Ok(()), |writer| writer.finish().map(drop).map_err(to_io))
+        self.writer.map_or(Ok(()), |mut writer| writer.end(None).map(drop).map_err(to_io))
     }
 }
 
