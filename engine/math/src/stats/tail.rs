@@ -124,11 +124,13 @@ impl Largest {
         for batch in values.chunks(BATCH) {
             self.ties += sift(batch, self.floor, &mut self.kept);
             self.seen += batch.len();
-            let expected = self.wanted as f64 * self.seen as f64 / self.size as f64;
+            let done = self.seen as f64 / self.size as f64;
+            let expected = self.wanted as f64 * done;
             let enough =
                 if self.is_steady { self.wanted.min((expected + reach(expected)) as usize) } else { self.wanted };
-            // Raising the floor costs a pass over what is kept, so that waits until it drops a good part.
-            if self.kept.len() >= enough + if self.is_steady { enough / 4 } else { enough } + 1024 {
+            // Raising the floor costs a pass over what is kept. That is cheap early on, and spares a dear one later.
+            let spare = if self.is_steady { (enough / 4).min((enough as f64 * done) as usize) } else { enough };
+            if self.kept.len() >= enough + spare + 1024 {
                 self.keep(enough);
             }
         }
