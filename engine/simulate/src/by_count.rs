@@ -14,6 +14,8 @@ use crate::strata::Strata;
 
 /// Each claim of the longest year costs a step, however few years are that long.
 const MOST_CLAIMS: u32 = 1024;
+/// Fewer years at a time would leave too many lanes empty.
+pub(crate) const LEAST_YEARS: usize = 2 * LANES;
 
 /// Those of a source that can be drawn this way.
 pub(crate) fn laws(source: &Source) -> Option<(&Count, &Law)> {
@@ -159,9 +161,13 @@ mod tests {
         frequency = { dist = "poisson", mean = 2 }
         severity = { dist = "lognormal", mean = 50, sd = 90, cap = 400 }
 
+        [lines.uncovered.losses.claims]
+        frequency = { dist = "poisson", mean = 0.02 }
+        severity = { dist = "exponential", mean = 50 }
+
         [programmes.p.treaties]
-        low = { type = "excess_of_loss", retention = 0, limit = 30, aggregate_limit = 90, placed = "60%" }
-        high = { type = "excess_of_loss", retention = 60, limit = 200, covers = ["book"] }
+        low = { type = "excess_of_loss", retention = 0, limit = 30, aggregate_limit = 90, covers = ["book", "other"] }
+        high = { type = "excess_of_loss", retention = 60, limit = 200, placed = "60%", covers = ["book"] }
         rest = { type = "stop_loss", retention = 100, limit = 500, net_of = ["low", "high"] }
 
         [programmes.q.treaties]
@@ -178,7 +184,7 @@ mod tests {
     #[test]
     fn the_years_have_the_bits_that_a_list_of_claims_gives() {
         let counts = [
-            r#""poisson", mean = 0.02"#,
+            r#""poisson", mean = 3"#,
             r#""poisson", mean = 10"#,
             r#""poisson", mean = 150"#,
             r#""negative_binomial", mean = 6, variance = 60"#,
@@ -197,9 +203,9 @@ mod tests {
                 let text = format!("[simulation]\n{simulation}\n[lines.book.losses.claims]\n{laws}\n{REST}");
                 let files = Arc::new(Memory::over(Arc::new(Disk)).with("s.toml", text.as_str()));
                 let scenario = Document::load(Path::new("s.toml"), files).unwrap().check().unwrap();
-                let (layered, listed) = (Plan::new(&scenario), Plan::build(&scenario, false, &[Need::EVERYTHING; 2]));
-                // One keeps four columns of layers, and the other every claim.
-                assert!(layered.listed_a_year == 4.0 && listed.listed_a_year != 4.0);
+                let (layered, listed) = (Plan::new(&scenario), Plan::build(&scenario, false, &[Need::EVERYTHING; 3]));
+                let layers = |plan: &Plan| plan.samplers.iter().map(|sampler| sampler.layers.len()).sum::<usize>();
+                assert_eq!([layers(&layered), layers(&listed)], [4, 0]);
                 assert!(bits(&layered) == bits(&listed), "{text}");
             }
         }

@@ -80,7 +80,7 @@ const AHEAD: usize = 4;
 pub(crate) struct Sampler {
     pub need: Need,
     /// If there are any, they are all that has that need, and they are applied as the claims are drawn.
-    layers: Vec<Layer>,
+    pub layers: Vec<Layer>,
     counts: Stream,
     amounts: Stream,
     times: Stream,
@@ -128,7 +128,7 @@ impl Sampler {
     pub fn draw(&self, book: &Book, source: &Source, origins: &[u32], need: Need, tiles: &mut Tiles, draw: &mut Draw) {
         draw.clear();
         draw.provide_for(self.layers.iter().copied().take(if need == Need::NOTHING { 0 } else { usize::MAX }));
-        let is_unlisted = !draw.layered.is_empty() || (need == Need::NOTHING && origins.len() >= LANES);
+        let is_unlisted = !draw.layered.is_empty() || (need == Need::NOTHING && origins.len() >= by_count::LEAST_YEARS);
         if let Some((count, law)) = by_count::laws(source).filter(|_| is_unlisted) {
             self.count(count, origins, &mut tiles.uniforms, &mut tiles.counts);
             let amounts = Amounts { law, stream: &self.amounts, strata: self.strata };

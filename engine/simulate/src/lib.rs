@@ -8,6 +8,7 @@ mod by_count;
 mod cede;
 mod claims;
 mod default;
+mod detail;
 mod draw;
 mod ground;
 mod layout;

@@ -56,8 +56,9 @@ impl<'a> Cutter<'a> {
     }
 
     fn cut_properties(&mut self, properties: &'a Json) -> Json {
-        let properties = properties.as_object().into_iter().flatten();
-        properties.filter_map(|(key, own)| self.keys.contains(key.as_str()).then(|| (key, self.cut(own)))).collect()
+        let all = properties.as_object().into_iter().flatten();
+        let met: Vec<_> = all.filter(|(key, _)| self.keys.contains(key.as_str())).collect();
+        met.into_iter().map(|(key, own)| (key, self.cut(own))).collect()
     }
 }
 
