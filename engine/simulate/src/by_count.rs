@@ -94,14 +94,11 @@ impl ByCount {
 impl Amounts<'_> {
     /// One block of each sequence. A row has claims in as many lanes as its width, and zeros in the rest.
     fn fill(self, sequences: &[u32; LANES], block: u32, widths: &[usize], tile: &mut Tile) {
-        self.stream.fill_blocks(sequences, &[block; LANES], widths[0], tile);
+        let blocks = [block; LANES];
+        self.stream.fill_blocks(sequences, &blocks, widths[0], tile);
         let rows = &mut tile.0[..widths.len()];
         if let Some(strata) = self.strata {
-            for (slot, uniforms) in (block * BLOCK as u32..).zip(&mut *rows) {
-                vectorised!(for lane in 0..LANES {
-                    uniforms[lane] = strata.place(sequences[lane], slot, uniforms[lane]);
-                });
-            }
+            strata.place_blocks(sequences, &blocks, rows);
         }
         let whole = widths.iter().take_while(|width| **width == LANES).count();
         self.law.draw_claims(rows[..whole].as_flattened_mut());

@@ -127,8 +127,9 @@ impl Sampler {
     /// Draws the source's own years `origins`.
     pub fn draw(&self, book: &Book, source: &Source, origins: &[u32], need: Need, tiles: &mut Tiles, draw: &mut Draw) {
         draw.clear();
-        draw.provide_for(self.layers.iter().copied().take(if need == Need::NOTHING { 0 } else { usize::MAX }));
-        let is_unlisted = !draw.layered.is_empty() || (need == Need::NOTHING && origins.len() >= by_count::LEAST_YEARS);
+        let layers = if need == Need::NOTHING { &[] } else { self.layers.as_slice() };
+        draw.provide_for(layers.iter().copied());
+        let is_unlisted = !layers.is_empty() || (need == Need::NOTHING && origins.len() >= by_count::LEAST_YEARS);
         if let Some((count, law)) = by_count::laws(source).filter(|_| is_unlisted) {
             self.count(count, origins, &mut tiles.uniforms, &mut tiles.counts);
             let amounts = Amounts { law, stream: &self.amounts, strata: self.strata };
@@ -233,12 +234,7 @@ impl Job<'_> {
         let rows = (vectorised!(left.into_iter().fold(0, u32::max)) as usize).min(BLOCK);
         fill(&sampler.amounts, amounts);
         if let Some(strata) = sampler.strata {
-            for (row, uniforms) in (0..).zip(&mut amounts.0[..rows]) {
-                vectorised!(for lane in 0..LANES {
-                    let slot = blocks[lane].wrapping_mul(BLOCK as u32).wrapping_add(row);
-                    uniforms[lane] = strata.place(sequences[lane], slot, uniforms[lane]);
-                });
-            }
+            strata.place_blocks(&sequences, &blocks, &mut amounts.0[..rows]);
         }
         if used == LANES {
             law.draw_claims(amounts.0[..rows].as_flattened_mut());

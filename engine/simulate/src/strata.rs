@@ -4,7 +4,8 @@
 //! each batch deals the strata in its own random order, so a year taken alone has the law it always had, and batches
 //! are independent.
 
-use cedant_math::stream::Stream;
+use cedant_math::stream::{BLOCK, LANES, Stream};
+use cedant_math::vectorised;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Strata {
@@ -27,6 +28,16 @@ impl Strata {
         let mut uniform = [0.0];
         stream.fill(0, &mut uniform);
         Self { bits: batch.ilog2(), key: mix(uniform[0].to_bits()) }
+    }
+
+    /// Moves the first rows of a tile into their strata. Each lane holds one block of one year.
+    pub fn place_blocks(self, years: &[u32; LANES], blocks: &[u32; LANES], rows: &mut [[f64; LANES]]) {
+        for (row, uniforms) in (0..).zip(rows) {
+            vectorised!(for lane in 0..LANES {
+                let slot = blocks[lane].wrapping_mul(BLOCK as u32).wrapping_add(row);
+                uniforms[lane] = self.place(years[lane], slot, uniforms[lane]);
+            });
+        }
     }
 
     /// Moves the uniform in a year's `slot` into its stratum.

@@ -43,16 +43,16 @@ impl RowGroup {
             let kind =
                 if matches!(values, Values::Texts(_)) { ArrowDataType::LargeUtf8 } else { array.dtype().clone() };
             let field = Field::new(name.into(), kind, true);
-            Ok((array.len(), (encode(array, &field, compression)?, field)))
+            Ok((array.len(), encode(array, &field, compression)?, field))
         };
         let columns: Vec<_> = columns.into_iter().collect();
         let columns: Vec<_> = columns.into_par_iter().map(encoded).collect::<PolarsResult<_>>().map_err(to_io)?;
-        let rows = columns.first().map_or(0, |(rows, _)| *rows);
-        if columns.iter().any(|(own, _)| *own != rows) {
+        let rows = columns.first().map_or(0, |(rows, ..)| *rows);
+        if columns.iter().any(|(own, ..)| *own != rows) {
             return Err(io::Error::other("the columns of a table differ in length"));
         }
-        let named = |(_, (pages, field)): (usize, (_, Field))| (pages, (field.name.clone(), field));
-        let (pages, fields): (_, Vec<_>) = columns.into_iter().map(named).unzip();
+        let (pages, fields): (_, Vec<_>) =
+            columns.into_iter().map(|(_, pages, field)| (pages, (field.name.clone(), field))).unzip();
         Ok(Self { schema: ArrowSchema::from_iter_check_duplicates(fields).map_err(to_io)?, rows, pages })
     }
 }
