@@ -125,3 +125,70 @@ fn stratified_sampling_is_unbiased_and_its_smaller_errors_are_honest() {
     let error = |run: &cedant::Results| run.figure("programmes.p.ceded.mean").unwrap().error.unwrap();
     assert!(error(&runs[0]) < 0.6 * error(&run_with(scenario, &["simulation.sampling=random"])));
 }
+
+/// Two independent lines, each with a layer that is hit about 12 times in the run.
+fn rare_layers(seed: u64, programmes: [&str; 2], premium: &str) -> cedant::Results {
+    let line = |(name, programme): (&str, &str)| {
+        format!(
+            r#"
+            [lines.{name}]
+            premium = 1
+            losses.x = {{ frequency = {{ dist = "poisson", mean = 12e-6 }}, severity = {{ dist = "fixed", value = 1000 }} }}
+
+            [programmes.{programme}.treaties.{name}]
+            type = "excess_of_loss"
+            covers = ["{name}"]
+            retention = 0
+            limit = 1000
+            premium = {premium}
+            "#
+        )
+    };
+    let lines: String = ["a", "b"].into_iter().zip(programmes).map(line).collect();
+    run(&format!("simulation = {{ years = 1_000_000, seed = {seed} }}\n{lines}"))
+}
+
+#[test]
+fn statistics_that_tie_by_chance_keep_their_errors() {
+    let loaded = "{ principle = 'expected_value', loading = '50%' }";
+    // The mean of k hits of 1,000 in a million years, and its error.
+    let [mean, error] = [|hits: f64| hits / 1e3, |hits: f64| hits.sqrt() / 1e3];
+
+    let together = rare_layers(175, ["p", "p"], loaded);
+    together.assert("programmes.p.treaties", 1e-12, &[("a.ceded.mean", mean(14.0)), ("b.ceded.mean", mean(14.0))]);
+    assert_close(together.error("programmes.p.cost.premium"), 1.5 * error(28.0), 1e-4);
+
+    let rivals = rare_layers(36, ["p", "q"], loaded);
+    rivals.assert("programmes", 1e-12, &[("p.ceded.mean", mean(12.0)), ("q.ceded.mean", mean(12.0))]);
+    assert_eq!(rivals.value("programmes.q.versus.p.value"), 0.0);
+    // The pilot sees a hit of each line, in two of its 128 batches, which it reads as a correlation of -1/127.
+    assert_close(rivals.error("programmes.q.versus.p.value"), 0.5 * error(24.0 * 128.0 / 127.0), 1e-4);
+
+    let stated = rare_layers(36, ["p", "q"], "0.012");
+    assert_eq!(stated.value("programmes.p.value.technical"), 0.0);
+    assert_close(stated.error("programmes.p.value.technical"), error(12.0), 1e-4);
+}
+
+#[test]
+fn programmes_that_are_equal_in_any_run_differ_by_exactly_nothing() {
+    let mut text = r#"
+        simulation.years = 100_000
+        [lines.a]
+        premium = 1000
+        losses.x = { frequency = { dist = "poisson", mean = 3 }, severity = { dist = "lognormal", mean = 150, cv = 1 } }
+    "#
+    .to_owned();
+    let layers = [("whole", 150, 500), ("split", 150, 100), ("split", 250, 400), ("other", 300, 900)];
+    for (index, (programme, retention, limit)) in layers.into_iter().enumerate() {
+        text += &format!("[programmes.{programme}.treaties.t{index}]\ntype = 'excess_of_loss'\n");
+        text += &format!("retention = {retention}\nlimit = {limit}\n");
+        text += "premium = { principle = 'expected_value', loading = LOADING }\n";
+    }
+    // At fair premiums, any programme leaves the mean result as it was.
+    for (loading, programme) in [("'50%'", "split"), ("0", "other")] {
+        let results = run_with(&text.replace("LOADING", loading), &["company.benchmark=whole"]);
+        for key in ["result", "value"].map(|name| format!("programmes.{programme}.versus.whole.{name}")) {
+            assert_eq!((results.value(&key), results.error(&key)), (0.0, 0.0), "{key}");
+        }
+    }
+}

@@ -9,24 +9,35 @@ pub(crate) const BATCHES: usize = cedant_scenario::Simulation::BATCHES;
 
 pub(crate) type Noise = [f64; BATCHES];
 
+/// The bits of a statistic's value, and the year in which its column first moves. So it cancels itself, in whichever
+/// programme or run it is read, but not another that has the same value by chance.
+type Statistic = (u64, Option<usize>);
+
 /// The parts of an error, which are independent of each other.
 #[derive(Clone, Debug)]
 struct Parts {
     batches: Noise,
-    /// From statistics that the batches say nothing of. Each is known by the bits of its value, so it cancels itself.
-    apart: BTreeMap<u64, f64>,
+    /// From statistics that the batches say nothing of.
+    apart: BTreeMap<Statistic, f64>,
+    /// How the value moves if the batches are weighted unevenly. An identity holds under any weights, and a tie does not.
+    shift: f64,
+}
+
+fn shift(noise: &Noise) -> f64 {
+    (1..).zip(noise).map(|(batch, part)| f64::from(batch).sqrt() * part).sum()
 }
 
 impl Parts {
     fn times(&self, slope: f64) -> Self {
         let apart = self.apart.iter().map(|(statistic, part)| (*statistic, part * slope)).collect();
-        Self { batches: self.batches.map(|batch| batch * slope), apart }
+        Self { batches: self.batches.map(|batch| batch * slope), apart, shift: self.shift * slope }
     }
 
     fn plus(&self, other: &Self) -> Self {
         let mut apart = self.apart.clone();
         other.apart.iter().for_each(|(statistic, part)| *apart.entry(*statistic).or_default() += part);
-        Self { batches: std::array::from_fn(|batch| self.batches[batch] + other.batches[batch]), apart }
+        let batches = std::array::from_fn(|batch| self.batches[batch] + other.batches[batch]);
+        Self { batches, apart, shift: self.shift + other.shift }
     }
 
     fn length(&self) -> f64 {
@@ -59,12 +70,24 @@ impl Estimate {
 
     /// The length of `noise` is `error`, but for rounding.
     pub(crate) fn simulated(value: f64, error: f64, noise: Noise) -> Self {
-        Self::with_parts(value, error, Parts { batches: noise, apart: BTreeMap::new() })
+        Self::with_parts(value, error, Parts { batches: noise, apart: BTreeMap::new(), shift: shift(&noise) })
+    }
+
+    /// The same mean, with what each batch adds to it. Its noise is scaled to its error, so only these add up exactly.
+    pub(crate) fn with_terms(mut self, terms: &Noise) -> Self {
+        self.noise.iter_mut().for_each(|noise| Arc::make_mut(noise).shift = shift(terms));
+        self
     }
 
     /// A value whose error is known, and is taken to be independent of all others.
     pub(crate) fn with_error(value: f64, error: f64) -> Self {
-        Self::with_parts(value, error, Parts { batches: [0.0; BATCHES], apart: [(value.to_bits(), error)].into() })
+        Self::apart(value, error, None)
+    }
+
+    /// The same, for a statistic of a column that first moves in that year.
+    pub(crate) fn apart(value: f64, error: f64, first_move: Option<usize>) -> Self {
+        let apart = [((value.to_bits(), first_move), error)].into();
+        Self::with_parts(value, error, Parts { batches: [0.0; BATCHES], apart, shift: 0.0 })
     }
 
     fn with_parts(value: f64, error: f64, parts: Parts) -> Self {
@@ -135,8 +158,14 @@ impl Estimate {
 
     /// The difference, or zero if that is no more than rounding.
     pub(crate) fn gap_from(&self, other: &Self) -> Self {
-        let gap = self - other;
-        if gap.value.abs() <= 1e-12 * self.value.abs() { gap.through(0.0, 0.0) } else { gap }
+        (self - other).unless_rounding_of(self)
+    }
+
+    /// Zero, if it is only what rounding leaves of `whole`. Counts can also tie by chance, and then the error stays.
+    pub(crate) fn unless_rounding_of(self, whole: &Self) -> Self {
+        let is_rounding = |amount: &f64| amount.abs() <= 1e-12 * whole.value.abs();
+        let is_identity = self.noise.iter().all(|noise| noise.apart.values().chain([&noise.shift]).all(is_rounding));
+        if is_rounding(&self.value) { self.through(0.0, f64::from(!is_identity)) } else { self }
     }
 
     /// Its noise alone, about zero.

@@ -42,6 +42,7 @@ struct Gauge {
     column: Column,
     request: Request,
     moments: Moments,
+    first_move: Option<usize>,
     tail: Option<Tail>,
     /// Every year, which only a distortion needs.
     all: Option<Largest>,
@@ -67,6 +68,7 @@ impl Gauges {
                 id,
                 column: Column { paired: columns[id].paired || simulation.strata.is_some(), ..columns[id] },
                 moments: Moments::default(),
+                first_move: None,
                 tail: (!request.periods.is_empty()).then(|| Tail::new(years, columns[id].repeats, periods)),
                 all: request.distortion.map(|_| Largest::new(years, 1.0, 1.0)),
                 exceeding: vec![0; request.thresholds.len()],
@@ -81,7 +83,11 @@ impl Gauges {
             let values = span.columns[gauge.id].as_slice();
             // The first pass waits for memory, so it should be the one with most else to do.
             gauge.tail.iter_mut().for_each(|tail| tail.add(values));
+            let usual = if span.years.start == 0 { values[0] } else { gauge.moments.greatest() };
             gauge.moments.add(values);
+            if gauge.first_move.is_none() && !gauge.moments.is_constant() {
+                gauge.first_move = values.iter().position(|value| *value != usual).map(|at| span.years.start + at);
+            }
             gauge.all.iter_mut().for_each(|all| all.add(values));
             for (count, &threshold) in gauge.exceeding.iter_mut().zip(&gauge.request.thresholds) {
                 *count += vectorised!(values.iter().filter(|value| **value > threshold).count());
@@ -97,10 +103,10 @@ impl Gauges {
 
 impl Gauge {
     fn read(self, simulation: &Simulation, pilot: &Span) -> Reading {
-        let Self { moments, column, .. } = self;
+        let Self { moments, column, first_move, .. } = self;
         let tail_index = column.tail_index;
-        let (pilot, years) =
-            (Pilot { years: &pilot.columns[self.id][..simulation.pilot_years()], column }, simulation.years as f64);
+        let pilot = Pilot { years: &pilot.columns[self.id][..simulation.pilot_years()], column, first_move };
+        let years = simulation.years as f64;
         let (mean, sd) = (moments.mean(), moments.sd());
 
         let points = self.tail.map_or(Vec::new(), Tail::points);
@@ -117,8 +123,8 @@ impl Gauge {
                 && !moments.is_constant();
             let [var, tvar] = [(var, point.quantile_error), (tvar, point.tail_mean_error)].map(|(estimate, plain)| {
                 match estimate.spread() {
-                    own if is_past_table => Estimate::with_error(estimate.value, own.max(0.1 * sd)).without_error(),
-                    0.0 if is_unseen && plain > 0.0 => Estimate::with_error(estimate.value, plain),
+                    own if is_past_table => pilot.apart(estimate.value, own.max(0.1 * sd)).without_error(),
+                    0.0 if is_unseen && plain > 0.0 => pilot.apart(estimate.value, plain),
                     own if is_unseen && own < plain => estimate.through(estimate.value, plain / own),
                     _ => estimate,
                 }
@@ -138,7 +144,7 @@ impl Gauge {
             tail_index,
             is_constant: moments.is_constant(),
             greatest: moments.greatest(),
-            mean: pilot.estimate(mean, moments.error_of_mean(), move |x| x - mean).of_order(1.0, tail_index),
+            mean: pilot.mean(mean, moments.error_of_mean()).of_order(1.0, tail_index),
             sd: pilot.estimate(sd, moments.error_of_sd(), move |x| (x - mean) * (x - mean)).of_order(2.0, tail_index),
             tail: tail.collect(),
             exceeding: exceeding.collect(),

@@ -18,6 +18,8 @@ use crate::estimate::{BATCHES, Estimate, Noise};
 pub(crate) struct Pilot<'a> {
     pub years: &'a [f64],
     pub column: Column,
+    /// The first year of the whole run that differs from those before it.
+    pub first_move: Option<usize>,
 }
 
 impl Pilot<'_> {
@@ -32,6 +34,21 @@ impl Pilot<'_> {
         if error == 0.0 || !error.is_finite() {
             return Estimate::simulated(value, error, [0.0; BATCHES]);
         }
+        let (sums, squares) = self.sums(influence);
+        self.scale(value, error, sums, squares)
+    }
+
+    pub fn mean(self, mean: f64, error: f64) -> Estimate {
+        if error == 0.0 || !error.is_finite() {
+            return Estimate::simulated(mean, error, [0.0; BATCHES]);
+        }
+        let (sums, squares) = self.sums(move |x| x - mean);
+        self.scale(mean, error, sums, squares).with_terms(&sums.map(|sum| sum / self.years.len() as f64))
+    }
+
+    /// The sum of the influence over each batch, and that of its square over all.
+    #[inline(always)]
+    fn sums(self, influence: impl Fn(f64) -> f64 + Copy) -> (Noise, f64) {
         let (mut sums, mut squares) = ([0.0; BATCHES], 0.0);
         for (sum, batch) in sums.iter_mut().zip(self.years.chunks(self.years.len() / BATCHES)) {
             *sum = total(batch, influence);
@@ -40,7 +57,12 @@ impl Pilot<'_> {
                 term * term
             });
         }
-        self.scale(value, error, sums, squares)
+        (sums, squares)
+    }
+
+    /// A statistic that is taken to be independent of all others.
+    pub fn apart(self, value: f64, error: f64) -> Estimate {
+        Estimate::apart(value, error, self.first_move)
     }
 
     fn scale(self, value: f64, error: f64, sums: Noise, squares: f64) -> Estimate {
@@ -53,7 +75,7 @@ impl Pilot<'_> {
         let is_informative = length(&noise) > 0.0 && between_years > 1e-6 * squares.sqrt();
         if !is_informative {
             // Too rare for the pilot to have seen.
-            return Estimate::with_error(value, error * repeats.sqrt());
+            return self.apart(value, error * repeats.sqrt());
         }
         let batch = (self.years.len() / BATCHES) as f64;
         let error = match only_repeats {

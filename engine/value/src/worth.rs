@@ -40,7 +40,7 @@ pub(crate) fn add(
     let margins = position.treaties().map(|(_, account)| {
         let margin = &account.ceded + &account.commission - (&account.premium + &account.reinstatement_premium);
         // A premium that breaks even leaves only rounding.
-        if margin.value.abs() <= 1e-12 * account.ceded.value { margin.through(0.0, 0.0) } else { margin }
+        margin.unless_rounding_of(&account.ceded)
     });
     let technical = margins.sum::<Estimate>() - default_adjustment;
     let premium: Estimate = position.treaties().map(|(_, account)| account.premium.clone()).sum();
