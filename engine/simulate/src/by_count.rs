@@ -148,7 +148,7 @@ mod tests {
     use std::path::Path;
     use std::sync::Arc;
 
-    use cedant_scenario::{Disk, Document, Memory};
+    use cedant_scenario::{Disk, Document, Memory, Scenario};
 
     use crate::draw::Need;
     use crate::{Plan, Simulator, Span};
@@ -171,6 +171,11 @@ mod tests {
         same = { type = "excess_of_loss", retention = 0, limit = 30, covers = ["other"] }
         whole = { type = "excess_of_loss", franchise = 60, limit = 200, covers = ["book"] }
     "#;
+
+    fn checked(text: &str) -> Scenario {
+        let files = Arc::new(Memory::over(Arc::new(Disk)).with("s.toml", text));
+        Document::load(Path::new("s.toml"), files).unwrap().check().unwrap()
+    }
 
     fn bits(plan: &Plan) -> Vec<u64> {
         let mut span = Span::default();
@@ -198,13 +203,32 @@ mod tests {
             for simulation in simulations {
                 let laws = format!("frequency = {{ dist = {count} }}\nseverity = {{ dist = {severity} }}");
                 let text = format!("[simulation]\n{simulation}\n[lines.book.losses.claims]\n{laws}\n{REST}");
-                let files = Arc::new(Memory::over(Arc::new(Disk)).with("s.toml", text.as_str()));
-                let scenario = Document::load(Path::new("s.toml"), files).unwrap().check().unwrap();
+                let scenario = checked(&text);
                 let (layered, listed) = (Plan::new(&scenario), Plan::build(&scenario, false, &[Need::EVERYTHING; 3]));
                 let layers = |plan: &Plan| plan.samplers.iter().map(|sampler| sampler.layers.len()).sum::<usize>();
                 assert_eq!([layers(&layered), layers(&listed)], [4, 0]);
                 assert!(bits(&layered) == bits(&listed), "{text}");
             }
         }
+    }
+
+    #[test]
+    fn so_have_years_that_are_too_large_to_carry() {
+        // Eight layers on each of five lines. Few claims of the last line reach one, so it goes back to a list.
+        let mut text = "simulation.years = 65_536\n".to_owned();
+        for (line, threshold) in [100, 101, 102, 103, 10].into_iter().enumerate() {
+            text += &format!("[lines.l{line}.losses.claims]\nfrequency = {{ dist = 'poisson', mean = 9 }}\n");
+            text += &format!("severity = {{ dist = 'pareto', alpha = 1.5, threshold = {threshold} }}\n");
+        }
+        text += "[dependence.all]\ncopula = 'gaussian'\nbetween = ['l0', 'l1', 'l2', 'l3', 'l4']\ncorrelation = 0.5\n";
+        for layer in 1..=8 {
+            text += &format!("[programmes.p.treaties.t{layer}]\ntype = 'excess_of_loss'\n");
+            text += &format!("retention = {layer}00\nlimit = 100\n");
+        }
+        let scenario = checked(&text);
+        let (layered, listed) = (Plan::new(&scenario), Plan::build(&scenario, false, &[Need::EVERYTHING; 5]));
+        let layers: Vec<_> = layered.samplers.iter().map(|sampler| sampler.layers.len()).collect();
+        assert_eq!((layers, &layered.carried), (vec![8, 8, 8, 8, 0], &vec![true, true, true, false, true]));
+        assert!(bits(&layered) == bits(&listed));
     }
 }
