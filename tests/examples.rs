@@ -4,8 +4,11 @@ use crate::support::*;
 
 #[test]
 fn the_schema_is_not_stale() {
-    let kept = std::fs::read_to_string(repository().join("schemas/scenario.schema.json")).unwrap();
-    assert!(Project::new(&[]).succeeds("schema") == kept, "run: cedant schema > schemas/scenario.schema.json");
+    let derived = Project::new(&[]).succeeds("schema");
+    for path in ["schemas/scenario.schema.json", "engine/scenario/src/schema/scenario.schema.json"] {
+        let kept = std::fs::read_to_string(repository().join(path)).unwrap();
+        assert!(derived == kept, "run: cedant schema > {path}");
+    }
 }
 
 #[test]

@@ -16,11 +16,9 @@ use crate::{Diagnostic, Document, Key, format};
 /// Faults beyond this many are not located, since each takes a search of the text.
 pub(crate) const MOST_ERRORS: usize = 1_000;
 
-/// Draft 7, because that is what TOML editors understand.
+/// A copy of [`schema_text`], since deriving it at each start takes several times as long as reading it.
 static SCHEMA: LazyLock<Json> = LazyLock::new(|| {
-    let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<format::Scenario>().to_value();
-    polish(&mut schema);
-    schema
+    serde_json::from_str(include_str!("scenario.schema.json")).expect("a test compares it with the derived schema")
 });
 
 static VALIDATOR: LazyLock<Validator> =
@@ -34,9 +32,11 @@ fn is_valid(document: &Json) -> bool {
     (IS_FIRST.swap(false, Ordering::Relaxed) && passes_excerpt()) || VALIDATOR.is_valid(document)
 }
 
-/// The schema as it is kept in `schemas/`.
+/// The schema as it is kept in `schemas/`. It is of draft 7, because that is what TOML editors understand.
 pub fn schema_text() -> String {
-    format!("{:#}\n", *SCHEMA)
+    let mut schema = SchemaSettings::draft07().into_generator().into_root_schema_for::<format::Scenario>().to_value();
+    polish(&mut schema);
+    format!("{schema:#}\n")
 }
 
 /// Removes null, which TOML does not have, joins the lines of descriptions, and describes each tag by its variant.
