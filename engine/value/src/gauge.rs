@@ -110,10 +110,11 @@ impl Gauge {
         let (mean, sd) = (moments.mean(), moments.sd());
 
         let points = self.tail.map_or(Vec::new(), Tail::points);
+        let above = pilot.above(points.iter().map(|point| point.quantile).fold(f64::INFINITY, f64::min));
         let tail = self.request.periods.iter().zip(&points).map(|(period, point)| {
             let level = point.quantile.min(points[points.len() - 1].quantile);
-            let var = pilot.estimate(point.quantile, point.quantile_error, move |x| if x > level { 1.0 } else { 0.0 });
-            let tvar = pilot.estimate(point.tail_mean, point.tail_mean_error, move |x| kernel::max(x - level, 0.0));
+            let var = pilot.of_tail(&above, point.quantile, point.quantile_error, |x| f64::from(x > level));
+            let tvar = pilot.of_tail(&above, point.tail_mean, point.tail_mean_error, |x| kernel::max(x - level, 0.0));
             // Strata gain less in the far tail than at the level that the pilot can see, so no gain is claimed there.
             let is_unseen = simulation.strata.is_some() && level < point.quantile;
             // A replayed table has only its one worst year to show there, however sure that makes the sample look.

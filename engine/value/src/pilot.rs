@@ -7,7 +7,7 @@
 //! Stratified sampling and the replayed years of a year loss table are corrected for in the same way. The same
 //! batches tell how the errors of two statistics move together.
 
-use cedant_math::vectorised;
+use cedant_math::{simd, vectorised};
 use cedant_scenario::Simulation;
 use cedant_simulate::Column;
 
@@ -31,19 +31,35 @@ impl Pilot<'_> {
     /// A statistic, given its error if years were independent and its influence function up to a positive factor.
     #[inline(always)]
     pub fn estimate(self, value: f64, error: f64, influence: impl Fn(f64) -> f64 + Copy) -> Estimate {
-        if error == 0.0 || !error.is_finite() {
-            return Estimate::simulated(value, error, [0.0; BATCHES]);
-        }
         let (sums, squares) = self.sums(influence);
         self.scale(value, error, sums, squares)
     }
 
     pub fn mean(self, mean: f64, error: f64) -> Estimate {
-        if error == 0.0 || !error.is_finite() {
-            return Estimate::simulated(mean, error, [0.0; BATCHES]);
-        }
         let (sums, squares) = self.sums(move |x| x - mean);
         self.scale(mean, error, sums, squares).with_terms(&sums.map(|sum| sum / self.years.len() as f64))
+    }
+
+    /// By batch: the years above a level.
+    pub fn above(self, level: f64) -> [Vec<f64>; BATCHES] {
+        let mut above = [const { Vec::new() }; BATCHES];
+        for (above, years) in above.iter_mut().zip(self.years.chunks(self.years.len() / BATCHES)) {
+            simd::for_each_where(years, move |year| year > level, |at| above.push(years[at]));
+        }
+        above
+    }
+
+    /// [`Self::estimate`], where only the years of `above` have any influence.
+    pub fn of_tail(
+        self,
+        above: &[Vec<f64>; BATCHES],
+        value: f64,
+        error: f64,
+        influence: impl Fn(f64) -> f64,
+    ) -> Estimate {
+        let add = |[sum, squares]: [f64; 2], term: f64| [sum + term, squares + term * term];
+        let sums = above.each_ref().map(|batch| batch.iter().copied().map(&influence).fold([0.0; 2], add));
+        self.scale(value, error, sums.map(|[sum, _]| sum), sums.iter().map(|[_, squares]| squares).sum())
     }
 
     /// The sum of the influence over each batch, and that of its square over all.
@@ -66,6 +82,9 @@ impl Pilot<'_> {
     }
 
     fn scale(self, value: f64, error: f64, sums: Noise, squares: f64) -> Estimate {
+        if error == 0.0 || !error.is_finite() {
+            return Estimate::simulated(value, error, [0.0; BATCHES]);
+        }
         let Column { paired, repeats, only_repeats, .. } = self.column;
         let only_repeats = only_repeats && !paired;
         let total: f64 = sums.iter().sum();
