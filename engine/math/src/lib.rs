@@ -2,6 +2,7 @@
 //! on the way to a draw, so a seed gives the same bits on every machine.
 #![forbid(unsafe_code)]
 
+mod chacha;
 pub mod compound;
 pub mod copula;
 pub mod count;

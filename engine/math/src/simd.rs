@@ -27,14 +27,26 @@ pub(crate) fn avx2() -> Option<pulp::x86::V3> {
     pulp::x86::V3::try_new().filter(|_| CAP.load(Ordering::Relaxed) >= Level::Avx2 as u8)
 }
 
+/// Likewise for AVX-512.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn avx512() -> Option<pulp::x86::V4> {
+    pulp::x86::V4::try_new().filter(|_| CAP.load(Ordering::Relaxed) >= Level::Avx512 as u8)
+}
+
+/// The bound matters: a closure that could be called twice is called through a shim, which may not be inlined.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(crate) fn with_avx2<R>(set: pulp::x86::V3, work: impl FnOnce() -> R) -> R {
+    set.vectorize(work)
+}
+
 #[doc(hidden)]
 #[inline(always)]
 pub fn dispatch<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     {
-        if CAP.load(Ordering::Relaxed) >= Level::Avx512 as u8
-            && let Some(set) = pulp::x86::V4::try_new()
-        {
+        if let Some(set) = avx512() {
             return set.vectorize(work);
         }
         if let Some(set) = avx2() {

@@ -15,7 +15,7 @@ pub const LANES: usize = 128;
 /// The uniforms of several blocks: `tile[k][lane]` is the k-th of that lane's block. Their words are made in the rest.
 #[derive(Clone)]
 #[repr(C, align(64))]
-pub struct Tile(pub [[f64; LANES]; BLOCK], [[u32; LANES]; 16]);
+pub struct Tile(pub [[f64; LANES]; BLOCK], pub(crate) [[u32; LANES]; 16]);
 
 impl Default for Tile {
     fn default() -> Self {
@@ -82,58 +82,13 @@ impl Stream {
     /// blocks side by side is what lets every year own a sequence at no cost in speed.
     pub fn fill_blocks(&self, sequences: &[u32; LANES], blocks: &[u32; LANES], lanes: usize, tile: &mut Tile) {
         let key: [u32; 8] = std::array::from_fn(|word| u32::from_le_bytes(self.key.as_chunks().0[word]));
-        let lanes = lanes.next_multiple_of(16).min(LANES);
-        crate::vectorised!(chacha8(key, sequences, blocks, lanes, tile));
+        crate::chacha::fill(key, sequences, blocks, lanes.min(LANES), tile);
     }
 }
 
 #[inline(always)]
 pub(crate) fn uniform(bits: u64) -> f64 {
     f64::from_bits(1f64.to_bits() | (bits >> 12)) - (1.0 - f64::EPSILON / 2.0)
-}
-
-#[inline(always)]
-fn chacha8(key: [u32; 8], sequences: &[u32; LANES], blocks: &[u32; LANES], lanes: usize, Tile(rows, words): &mut Tile) {
-    #[inline(always)]
-    fn quarter_round(x: &mut [u32; 16], [a, b, c, d]: [usize; 4]) {
-        for (first, second) in [(16, 12), (8, 7)] {
-            x[a] = x[a].wrapping_add(x[b]);
-            x[d] = (x[d] ^ x[a]).rotate_left(first);
-            x[c] = x[c].wrapping_add(x[d]);
-            x[b] = (x[b] ^ x[c]).rotate_left(second);
-        }
-    }
-    #[inline(always)]
-    fn double_round(x: &mut [u32; 16]) {
-        quarter_round(x, [0, 4, 8, 12]);
-        quarter_round(x, [1, 5, 9, 13]);
-        quarter_round(x, [2, 6, 10, 14]);
-        quarter_round(x, [3, 7, 11, 15]);
-        quarter_round(x, [0, 5, 10, 15]);
-        quarter_round(x, [1, 6, 11, 12]);
-        quarter_round(x, [2, 7, 8, 13]);
-        quarter_round(x, [3, 4, 9, 14]);
-    }
-
-    let [k0, k1, k2, k3, k4, k5, k6, k7] = key;
-    let [c0, c1, c2, c3] = [*b"expa", *b"nd 3", *b"2-by", *b"te k"].map(u32::from_le_bytes);
-    for lane in 0..lanes.min(LANES) {
-        let start = [c0, c1, c2, c3, k0, k1, k2, k3, k4, k5, k6, k7, blocks[lane], 0, sequences[lane], 0];
-        let mut x = start;
-        // Written out, because the lane loop is vectorised only if it holds no other loop.
-        double_round(&mut x);
-        double_round(&mut x);
-        double_round(&mut x);
-        double_round(&mut x);
-        for word in 0..16 {
-            words[word][lane] = x[word].wrapping_add(start[word]);
-        }
-    }
-    for (row, [low, high]) in rows.iter_mut().zip(words.as_chunks().0) {
-        for lane in 0..lanes.min(LANES) {
-            row[lane] = uniform(u64::from(high[lane]) << 32 | u64::from(low[lane]));
-        }
-    }
 }
 
 #[cfg(test)]

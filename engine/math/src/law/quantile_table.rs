@@ -126,7 +126,8 @@ impl QuantileTable {
         struct Located([[u64; 4]; BATCH], [[f64; 4]; BATCH]);
 
         let (avx, fma) = (set.avx, set.fma);
-        set.vectorize(
+        crate::simd::with_avx2(
+            set,
             #[inline(always)]
             move || {
                 let Located(starts, offsets) = &mut Located([[0; 4]; _], [[0.0; 4]; _]);

@@ -35,7 +35,8 @@ fn four_by_four(set: pulp::x86::V3, fours: &[[f64; 4]], floor: f64, kept: &mut V
     const BATCH: usize = 64;
 
     let (avx, avx2) = (set.avx, set.avx2);
-    set.vectorize(
+    crate::simd::with_avx2(
+        set,
         #[inline(always)]
         move || {
             let (floor, mut ties, mut room) = (cast([floor; 4]), cast([0u64; 4]), [0.0; 4 * BATCH + 4]);
