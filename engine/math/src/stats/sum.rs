@@ -90,17 +90,21 @@ pub(super) fn range(values: &[f64]) -> (f64, f64) {
     const LANES: usize = 16;
     let (rows, rest) = values.as_chunks::<LANES>();
     let (least, greatest, nans) = vectorised!({
-        let (mut least, mut greatest, mut nans) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES], [0u64; LANES]);
+        let (mut least, mut greatest, mut nans) =
+            ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES], [0u64; LANES / 2]);
         for row in rows {
             for lane in 0..LANES {
                 least[lane] = kernel::min(least[lane], row[lane]);
                 greatest[lane] = kernel::max(greatest[lane], row[lane]);
-                nans[lane] |= if row[lane].is_nan() { u64::MAX } else { 0 };
+            }
+            // One comparison tells whether either of two values is NaN.
+            for lane in 0..LANES / 2 {
+                nans[lane] |= if row[lane].is_nan() | row[LANES / 2 + lane].is_nan() { u64::MAX } else { 0 };
             }
         }
         (least, greatest, nans)
     });
-    if nans != [0; LANES] || rest.iter().any(|value| value.is_nan()) {
+    if nans != [0; _] || rest.iter().any(|value| value.is_nan()) {
         return (f64::NAN, f64::NAN);
     }
     let least = rest.iter().copied().chain(least).fold(f64::INFINITY, kernel::min);
