@@ -165,8 +165,8 @@ fn eight_by_eight(
                 }
                 for (row, &[low, high]) in tile.0.iter_mut().zip(words.block(state).as_chunks().0) {
                     let bits = [avx2._mm256_unpacklo_epi32(low, high), avx2._mm256_unpackhi_epi32(low, high)];
-                    for half in 0..2 {
-                        let above_one = avx2._mm256_or_si256(avx2._mm256_srli_epi64::<12>(bits[half]), cast([1f64; 4]));
+                    for (half, bits) in bits.into_iter().enumerate() {
+                        let above_one = avx2._mm256_or_si256(avx2._mm256_srli_epi64::<12>(bits), cast([1f64; 4]));
                         row.as_chunks_mut::<4>().0[2 * eight + half] =
                             cast(avx._mm256_sub_pd(cast(above_one), cast([1.0 - f64::EPSILON / 2.0; 4])));
                     }
