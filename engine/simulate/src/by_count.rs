@@ -4,7 +4,6 @@
 //! stay in one lane. Every sum takes its terms in the order in which it would take listed claims, and has the same bits.
 
 use cedant_math::count::Count;
-use cedant_math::kernel::{max, min};
 use cedant_math::law::Law;
 use cedant_math::stream::{BLOCK, LANES, Stream, Tile};
 use cedant_math::vectorised;
@@ -125,13 +124,7 @@ fn add_up<'a>(
         add_rows(&mut block[..width], rows, |claim| claim);
         add_rows(&mut totals[..width], &[block], |sum| sum);
         for (&(layer, _), taken) in layers.iter().zip(sums) {
-            let Layer { threshold, deductible, limit, .. } = layer;
-            if threshold == deductible {
-                // The same amount in one step fewer.
-                add_rows(&mut taken[..width], rows, move |claim| min(max(claim - deductible, 0.0), limit));
-            } else {
-                add_rows(&mut taken[..width], rows, move |claim| layer.apply(claim));
-            }
+            add_rows(&mut taken[..width], rows, move |claim| layer.apply(claim));
         }
     })
 }
