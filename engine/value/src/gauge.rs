@@ -1,5 +1,7 @@
 //! Statistics read off yearly columns as they stream past.
 
+use std::cell::LazyCell;
+
 use cedant_math::stats::{Largest, Moments, Tail};
 use cedant_math::{kernel, vectorised};
 use cedant_scenario::{Distortion, Simulation};
@@ -110,7 +112,8 @@ impl Gauge {
         let (mean, sd) = (moments.mean(), moments.sd());
 
         let points = self.tail.map_or(Vec::new(), Tail::points);
-        let above = pilot.above(points.iter().map(|point| point.quantile).fold(f64::INFINITY, f64::min));
+        let above =
+            LazyCell::new(|| pilot.above(points.iter().map(|point| point.quantile).fold(f64::INFINITY, f64::min)));
         let tail = self.request.periods.iter().zip(&points).map(|(period, point)| {
             let level = point.quantile.min(points[points.len() - 1].quantile);
             let var = pilot.of_tail(&above, point.quantile, point.quantile_error, |x| f64::from(x > level));

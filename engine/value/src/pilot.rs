@@ -31,13 +31,12 @@ impl Pilot<'_> {
     /// A statistic, given its error if years were independent and its influence function up to a positive factor.
     #[inline(always)]
     pub fn estimate(self, value: f64, error: f64, influence: impl Fn(f64) -> f64 + Copy) -> Estimate {
-        let (sums, squares) = self.sums(influence);
-        self.scale(value, error, sums, squares)
+        self.scale(value, error, || self.sums(influence))
     }
 
     pub fn mean(self, mean: f64, error: f64) -> Estimate {
         let (sums, squares) = self.sums(move |x| x - mean);
-        self.scale(mean, error, sums, squares).with_terms(&sums.map(|sum| sum / self.years.len() as f64))
+        self.scale(mean, error, || (sums, squares)).with_terms(&sums.map(|sum| sum / self.years.len() as f64))
     }
 
     /// By batch: the years above a level.
@@ -58,8 +57,10 @@ impl Pilot<'_> {
         influence: impl Fn(f64) -> f64,
     ) -> Estimate {
         let add = |[sum, squares]: [f64; 2], term: f64| [sum + term, squares + term * term];
-        let sums = above.each_ref().map(|batch| batch.iter().copied().map(&influence).fold([0.0; 2], add));
-        self.scale(value, error, sums.map(|[sum, _]| sum), sums.iter().map(|[_, squares]| squares).sum())
+        self.scale(value, error, || {
+            let sums = above.each_ref().map(|batch| batch.iter().copied().map(&influence).fold([0.0; 2], add));
+            (sums.map(|[sum, _]| sum), sums.iter().map(|[_, squares]| squares).sum())
+        })
     }
 
     /// The sum of the influence over each batch, and that of its square over all.
@@ -81,10 +82,11 @@ impl Pilot<'_> {
         Estimate::apart(value, error, self.first_move)
     }
 
-    fn scale(self, value: f64, error: f64, sums: Noise, squares: f64) -> Estimate {
+    fn scale(self, value: f64, error: f64, sums: impl FnOnce() -> (Noise, f64)) -> Estimate {
         if error == 0.0 || !error.is_finite() {
             return Estimate::simulated(value, error, [0.0; BATCHES]);
         }
+        let (sums, squares) = sums();
         let Column { paired, repeats, only_repeats, .. } = self.column;
         let only_repeats = only_repeats && !paired;
         let total: f64 = sums.iter().sum();
